@@ -1,0 +1,85 @@
+/** `set`, `add`, `capture` and `expand`. */
+
+import { error, warning } from '../diagnostic.js';
+import type { Expansion, Value } from '../model.js';
+import { contained, projectPath } from '../paths.js';
+import { markLiteral, toShell, unmark } from '../shell.js';
+import type { Word } from '../syntax/lexer.js';
+import type { Line } from '../syntax/parser.js';
+import { type Expander, mergeFiles, plainValue, UNKNOWN } from './expansion.js';
+import { checkName } from './finder.js';
+
+export interface AssignmentContext {
+  readonly expander: Expander;
+  /** Where `expand` puts its copies. */
+  readonly expandedDirectory: string;
+  readonly expansions: Expansion[];
+}
+
+type Assigner = (context: AssignmentContext, argument: Word, line: Line) => Value;
+
+const LONGEST_PATH = 4096;
+
+function withOwnFile({ world }: Expander, value: Value): Value {
+  if (!value.known || value.marked.length > LONGEST_PATH || /^$|[\n\r\t]|\/$/.test(value.marked)) return value;
+  const file = projectPath(world.root, unmark(value.marked));
+  // Every ancestor of the root is a directory, and asking about one would put its parent on record.
+  if (/^(?:\.|\/|\.\.(?:\/\.\.)*)$/.test(file) || world.kind(file) !== 'file') return value;
+  return { ...value, files: mergeFiles(value.files, [file]) };
+}
+
+const joinValues: Assigner = ({ expander }, argument, { args }) => {
+  const values = args.slice(1).map((word) => withOwnFile(expander, expander.word(word)));
+  return values.length === 1 && values[0] ? values[0] : withOwnFile(expander, expander.join(values, ' ', argument));
+};
+
+const capture: Assigner = ({ expander }, argument) => {
+  const { marked, files, known, mentions } = expander.word(argument);
+  const result = known ? expander.world.captures.read(toShell(marked), files) : undefined;
+  if (result?.problem) {
+    const { message, hint, fatal } = result.problem;
+    expander.diagnostics.push((fatal ? error : warning)(argument, message, hint));
+  }
+  if (!result || result.problem?.fatal) return { ...UNKNOWN, mentions };
+  // The command's files belong to the generation, not to the steps that use its output.
+  return withOwnFile(expander, { ...plainValue(result.output), mentions });
+};
+
+const expand: Assigner = ({ expander, expandedDirectory, expansions }, argument) => {
+  const { marked, known, mentions } = expander.word(argument);
+  const input = projectPath(expander.world.root, unmark(marked));
+  if (!known || !checkName(input, argument, expander.diagnostics)) return UNKNOWN;
+  if (expander.world.kind(input) !== 'file' && !expansions.some(({ output }) => output === input)) {
+    expander.diagnostics.push(error(argument, `no such file: '${input}'`, 'give it from the root, as "${dir}/name"'));
+    return UNKNOWN;
+  }
+  const output = `${expandedDirectory}/${contained(input)}`;
+  expansions.push({ input, output, span: argument });
+  return { ...plainValue(markLiteral(output)), files: [output], mentions };
+};
+
+const ASSIGNERS = { set: joinValues, add: joinValues, capture, expand };
+
+export type AssignmentCommand = keyof typeof ASSIGNERS;
+
+export function isAssignment(command: string): command is AssignmentCommand {
+  return command in ASSIGNERS;
+}
+
+export function assign(context: AssignmentContext, command: AssignmentCommand, line: Line): void {
+  const { expander } = context;
+  const [nameWord, argument] = line.args;
+  if (!nameWord || !argument) return;
+  const name = unmark(expander.word(nameWord).marked);
+  const own = ASSIGNERS[command](context, argument, line);
+  const previous = command === 'add' ? expander.variables.get(name) : undefined;
+  const fits = !previous || expander.fits(previous.marked.length + own.marked.length, argument);
+  expander.variables.set(name, {
+    marked: !fits ? '' : previous ? `${previous.marked} ${own.marked}` : own.marked,
+    files: previous ? mergeFiles(previous.files, own.files) : own.files,
+    known: fits && own.known && (previous?.known ?? true),
+    fromRoot: (previous ?? own).fromRoot,
+    mentions: own.mentions,
+    assignment: { name, command, span: nameWord, piece: own.marked, previous },
+  });
+}

@@ -1,0 +1,188 @@
+/** The commands that describe a target. They run after every assignment, so they see final values. */
+
+import { error } from '../diagnostic.js';
+import { unique } from '../lists.js';
+import type { Match, Named, Placed, Script, Slice, Slot, Transform } from '../model.js';
+import { directoryName, joinPath } from '../paths.js';
+import { unmark } from '../shell.js';
+import type { CommandName } from '../syntax/commands.js';
+import type { Word } from '../syntax/lexer.js';
+import type { Line } from '../syntax/parser.js';
+import { findCycles, showCycle } from '../walk.js';
+import type { Expander } from './expansion.js';
+import { checkName, type Finder } from './finder.js';
+import { expandName } from './outline.js';
+
+type Declared = Omit<Slice, 'arch' | 'variables' | 'expansions'>;
+
+const NONE: readonly never[] = [];
+const NO_ENTRIES: ReadonlyMap<string, never> = new Map<string, never>();
+
+export class Declarations {
+  constructor(
+    private readonly lines: ReadonlyMap<CommandName, readonly Line[]>,
+    private readonly expander: Expander,
+    private readonly finder: Finder,
+    private readonly built: readonly string[],
+  ) {}
+
+  all(): Declared {
+    const transforms = this.transforms();
+    const sources = this.matches('sources', [...transforms.keys()]);
+    const tests = this.matches('tests');
+    return {
+      sources,
+      headers: this.matches('headers'),
+      preludes: this.matches('prelude'),
+      tests,
+      oddNeighbours: this.oddNeighbours([...sources, ...tests]),
+      requires: this.names('require'),
+      requiredHeaders: this.names('require_headers'),
+      libraries: this.names('libraries'),
+      frameworks: this.names('frameworks'),
+      resources: this.resources(),
+      transforms,
+      actions: this.actions(this.lines.has('executable'), this.lines.has('prefix')),
+      executable: this.placed('executable'),
+      prefix: this.placed('prefix'),
+      notarization: this.notarization(),
+    };
+  }
+
+  private each<T>(command: CommandName, read: (word: Word) => T | undefined): readonly T[] {
+    const lines = this.lines.get(command);
+    if (!lines) return NONE;
+    const results: T[] = [];
+    for (const { args } of lines) {
+      for (const word of args) {
+        const result = read(word);
+        if (result !== undefined) results.push(result);
+      }
+    }
+    return results;
+  }
+
+  private text(word: Word | undefined): string | undefined {
+    const value = word && this.expander.word(word);
+    const text = value?.known ? unmark(value.marked) : undefined;
+    return word && text !== undefined && checkName(text, word, this.expander.diagnostics) ? text : undefined;
+  }
+
+  private names(command: CommandName): readonly Named[] {
+    return this.each(command, (span) => {
+      const name = this.text(span);
+      return name ? { name, span } : undefined;
+    });
+  }
+
+  /** Directories are taken only where their name has one of `directoryEndings`. */
+  private match(span: Word, directoryEndings: readonly string[]): Match {
+    const { diagnostics } = this.expander;
+    const value = this.expander.word(span);
+    const path = unmark(value.marked);
+    if (this.built.includes(path)) return { span, entries: [{ path }] };
+    const found = this.finder.find(value, span, diagnostics);
+    if (!found.some(({ isDirectory }) => isDirectory)) return { span, entries: found };
+    const taken = found.filter(
+      (entry) => !entry.isDirectory || directoryEndings.some((end) => entry.path.endsWith(end)),
+    );
+    return { span, entries: taken.map((entry) => this.finder.tree(entry, span, diagnostics)) };
+  }
+
+  private matches(command: CommandName, directoryEndings: readonly string[] = NONE): readonly Match[] {
+    return this.each(command, (span) => this.match(span, directoryEndings));
+  }
+
+  private oddNeighbours(matches: readonly Match[]): readonly string[] {
+    const directories = new Set<string>();
+    for (const { entries } of matches) for (const { path } of entries) directories.add(directoryName(path));
+    return [...directories].flatMap((directory) => this.finder.oddHeadersIn(directory));
+  }
+
+  private placed(command: 'executable' | 'prefix'): Placed | undefined {
+    return this.each(command, (span) => {
+      const text = this.text(span);
+      if (text === undefined) return undefined;
+      const path = joinPath('.', text);
+      if (!/^\/|^\.$/.test(path)) return { path, directory: directoryName(span.file), span };
+      if (command === 'prefix' && path === '.') return undefined;
+      this.expander.diagnostics.push(
+        error(span, `'${command}' takes a path inside the build directory, not '${text}'`),
+      );
+      return undefined;
+    }).at(-1);
+  }
+
+  private resources(): Slice['resources'] {
+    const lines = [...(this.lines.get('files') ?? NONE), ...(this.lines.get('copy') ?? NONE)];
+    return lines.flatMap(({ command, args }) => {
+      const destination = this.text(args.at(-1));
+      if (destination === undefined) return [];
+      const common = { destination: joinPath('.', `./${destination}`), transformed: command === 'files' };
+      return args.slice(0, -1).map((span) => {
+        // A file's name that starts with `@` may come through `${dir}`, and stays a file.
+        const value = this.expander.word(span);
+        const target = value.known && !value.fromRoot && /^@([^/]+)$/.exec(unmark(value.marked))?.[1];
+        return target ? { ...common, span, entries: NONE, target } : { ...common, ...this.match(span, ['']) };
+      });
+    });
+  }
+
+  private transforms(): ReadonlyMap<string, Transform> {
+    const lines = this.lines.get('transform');
+    if (!lines) return NO_ENTRIES;
+    const transforms = new Map<string, Transform>();
+    for (const { args } of lines) {
+      const [from, to] = args.slice(0, 2).map((word) => expandName(word, this.expander));
+      if (from === undefined || to === undefined || !args[2]) continue;
+      const script = this.expander.script(args[2], (name) =>
+        name === 'in' || name === 'out' ? { kind: name } : tool(name),
+      );
+      transforms.set(from, { from, to, script });
+    }
+    return transforms;
+  }
+
+  private actions(hasExecutable: boolean, isBundle: boolean): ReadonlyMap<string, Script> {
+    const lines = this.lines.get('define');
+    if (!lines) return NO_ENTRIES;
+    const { expander } = this;
+    const commands = new Map<string, Word>();
+    for (const { args } of lines) {
+      const name = args[0] && expandName(args[0], expander);
+      if (name !== undefined && args[1]) commands.set(name, args[1]);
+    }
+    const actions = new Map<string, Script>();
+    for (const [own, word] of commands) {
+      const slotFor = (name: string): Slot | undefined => {
+        const isVariable = expander.variables.has(name);
+        if (name === 'executable' || name === 'application') {
+          if (hasExecutable || (isBundle && name === 'application')) return { kind: name };
+          if (!isVariable) expander.diagnostics.push(error(word, `\${${name}} needs a target with an 'executable'`));
+        }
+        return commands.has(name) && !(name === own && isVariable) ? { kind: 'action', name } : tool(name);
+      };
+      actions.set(own, expander.script(word, slotFor));
+    }
+    for (const cycle of findCycles(actions.keys(), (name) => slotNames(actions.get(name), 'action'))) {
+      expander.diagnostics.push(error(commands.get(cycle[0] ?? ''), `actions form a cycle: ${showCycle(cycle)}`));
+    }
+    return actions;
+  }
+
+  private notarization(): Slice['notarization'] {
+    const line = this.lines.get('notarize')?.at(-1);
+    const [appleId, password] = line?.args.map((word) => unmark(this.expander.word(word).marked)) ?? NONE;
+    return line && { appleId: appleId ?? '', password: password ?? '', span: line.head };
+  }
+}
+
+function tool(name: string): Slot | undefined {
+  return /^@[^:]/.test(name) ? { kind: 'tool', name: name.slice(1) } : undefined;
+}
+
+export function slotNames(script: Script | undefined, kind: 'action' | 'tool'): string[] {
+  return unique(
+    (script?.parts ?? NONE).flatMap((part) => (typeof part !== 'string' && part.kind === kind ? [part.name] : [])),
+  );
+}

@@ -1,0 +1,125 @@
+/** `${name}` in words. */
+
+import path from 'node:path';
+import { type Diagnostic, didYouMean, error, type Span } from '../diagnostic.js';
+import { LIMITS, mebibytes } from '../limits.js';
+import type { Script, Slot, Value } from '../model.js';
+import { directoryName } from '../paths.js';
+import { markLiteral } from '../shell.js';
+import type { Word } from '../syntax/lexer.js';
+import type { World } from '../world/world.js';
+
+const NONE: readonly never[] = [];
+
+export function plainValue(marked: string): Value {
+  return { marked, files: NONE, known: true, fromRoot: false, mentions: NONE };
+}
+
+export const UNKNOWN: Value = { ...plainValue(''), known: false };
+
+// Existing files escape `${builddir}` so that ninja expands it, which comes to the same.
+const IN_WORDS = /\\\$\{(builddir)\}|\\\$(builddir)\b|\\([$\\])|\$\{(\w+)\}|\$(\w+)/g;
+const IN_SCRIPTS = /\\\$\{(builddir)\}|\\\$(builddir)\b|(?:\\|\$(?=\$))([$\\])|\$\{([^{}$]+)\}|\$(\w+)/g;
+
+interface Mention {
+  readonly name: string;
+  readonly written: string;
+}
+
+function* pieces(text: string, syntax: RegExp): Generator<string | Mention> {
+  let copied = 0;
+  for (const match of text.matchAll(syntax)) {
+    const [written, escapedBraced, escapedBare, escaped, braced, bare] = match;
+    if (match.index > copied) yield text.slice(copied, match.index);
+    yield escaped ?? { name: escapedBraced ?? escapedBare ?? braced ?? bare ?? '', written };
+    copied = match.index + written.length;
+  }
+  if (copied < text.length) yield text.slice(copied);
+}
+
+/** A global line is expanded for every target, but taken apart only once. */
+const takenApart = new WeakMap<Word, readonly (string | Mention)[]>();
+
+export function mergeFiles(a: readonly string[], b: readonly string[]): readonly string[] {
+  return a.length === 0 ? b : b.length === 0 ? a : [...new Set([...a, ...b])];
+}
+
+/** Expands words against a set of variables, and collects the errors. */
+export class Expander {
+  readonly variables = new Map<string, Value>();
+
+  constructor(
+    readonly world: World,
+    readonly diagnostics: Diagnostic[],
+  ) {}
+
+  word(word: Word): Value {
+    if (!/[$\\]/.test(word.text)) return plainValue(word.text);
+    let parts = takenApart.get(word);
+    if (!parts) takenApart.set(word, (parts = [...pieces(word.text, IN_WORDS)]));
+    const values = parts.map((part) => (typeof part === 'string' ? plainValue(part) : this.mention(part, word)));
+    return this.join(values, '', word);
+  }
+
+  join(values: readonly Value[], separator: string, span: Span): Value {
+    let marked: string | undefined;
+    let files: readonly string[] = NONE;
+    let mentions: readonly Value[] = NONE;
+    for (const value of values) {
+      marked = marked === undefined ? value.marked : marked + separator + value.marked;
+      if (!this.fits(marked.length, span)) return UNKNOWN;
+      files = mergeFiles(files, value.files);
+      if (value.mentions.length > 0) mentions = mentions.concat(value.mentions);
+    }
+    const known = values.every((value) => value.known);
+    return { marked: marked ?? '', files, known, fromRoot: values[0]?.fromRoot ?? false, mentions };
+  }
+
+  fits(length: number, span: Span): boolean {
+    if (length <= LIMITS.valueLength) return true;
+    this.diagnostics.push(error(span, `this value is longer than the limit of ${mebibytes(LIMITS.valueLength)}`));
+    return false;
+  }
+
+  /** Shell text for `define` and `transform`: `$$` is a `$`, and unknown names are left to the shell. */
+  script(word: Word, slotFor: (name: string) => Slot | undefined): Script {
+    const parts: (string | Slot)[] = [];
+    let files: readonly string[] = NONE;
+    let length = 0;
+    for (const piece of pieces(word.text, IN_SCRIPTS)) {
+      let part = typeof piece === 'string' ? piece : slotFor(piece.name);
+      if (part === undefined && typeof piece !== 'string') {
+        const value = /^\w+$/.test(piece.name) ? this.lookUp(piece.name, word) : undefined;
+        part = value?.marked ?? piece.written;
+        files = mergeFiles(files, value?.files ?? NONE);
+      }
+      if (typeof part === 'string' && !this.fits((length += part.length), word)) break;
+      parts.push(part ?? '');
+    }
+    return { parts, files, span: word };
+  }
+
+  private mention({ name, written }: Mention, word: Word): Value {
+    const value = this.lookUp(name, word);
+    if (value) return value.assignment ? { ...value, mentions: [value] } : value;
+    const at = word.source.indexOf(written, word.column - 1);
+    const span = at < 0 ? word : { ...word, column: at + 1, length: written.length };
+    const hint =
+      didYouMean(name, [...this.variables.keys(), 'dir', 'dirname']) ??
+      (this.variables.size === 0
+        ? 'block headers and load see only dir, dirname and the environment'
+        : `set it earlier or in the environment; for the shell's own $, write \\\\$ inside double quotes`);
+    this.diagnostics.push(error(span, `unknown variable '${name}'`, hint));
+    return UNKNOWN;
+  }
+
+  private lookUp(name: string, { file }: Span): Value | undefined {
+    const variable = this.variables.get(name);
+    if (variable) return variable;
+    if (name === 'dir') return { ...plainValue(markLiteral(directoryName(file))), fromRoot: true };
+    if (name === 'dirname') return plainValue(markLiteral(path.basename(path.resolve(this.world.root, file, '..'))));
+    // `config` and `arch` are undefined where there is none, but they are still ours, not the environment's.
+    const text = name === 'config' || name === 'arch' || name === 'target' ? undefined : this.world.variable(name);
+    return text === undefined ? undefined : plainValue(text);
+  }
+}

@@ -1,0 +1,79 @@
+/** From a word to the files it names. */
+
+import { type Diagnostic, error, type Span, warning } from '../diagnostic.js';
+import { sameItems } from '../lists.js';
+import { isHeader, type Tree, type Value } from '../model.js';
+import { directoryName, joinPath, sortBytewise } from '../paths.js';
+import { unmark } from '../shell.js';
+import { UNDECODABLE } from '../text.js';
+import { cachedGlob, type Entry, escapeGlob, type Glob, hasWildcard } from '../world/glob.js';
+import type { World } from '../world/world.js';
+
+// eslint-disable-next-line no-control-regex
+const CONTROL = /[\0-\x1f]/;
+
+/** Whether a build can hold this name. Reports it if not. */
+export function checkName(name: string, span: Span, diagnostics: Diagnostic[]): boolean {
+  const fault = CONTROL.test(name)
+    ? 'has a line break, tab or other control character, which ninja cannot express'
+    : name.includes(UNDECODABLE) && 'is not valid UTF-8';
+  if (fault) diagnostics.push(error(span, `the name ${JSON.stringify(name)} ${fault}`, 'rename it'));
+  return !fault;
+}
+
+export class Finder {
+  private readonly glob: Glob;
+  private readonly oddHeaders;
+  private readonly checked = new WeakSet<readonly Entry[]>();
+
+  constructor(private readonly world: World) {
+    this.glob = cachedGlob(world);
+    this.oddHeaders = world.passes.memo<readonly string[]>(sameItems);
+  }
+
+  find(value: Value, span: Span, diagnostics: Diagnostic[], { optional = false } = {}): readonly Entry[] {
+    if (!value.known) return [];
+    const pattern = unmark(value.marked, escapeGlob);
+    const { entries, unreadable, refusal } = this.glob(value.fromRoot ? '.' : directoryName(span.file), pattern);
+    for (const problem of unreadable) diagnostics.push(warning(span, `cannot read the directory ${problem}`));
+    if (refusal) diagnostics.push(error(span, `this pattern ${refusal}`));
+    else if (entries.length === 0 && !optional && !hasWildcard(pattern)) {
+      const hint = pattern.includes(' ') ? 'one argument is one path, even where it comes from a variable' : undefined;
+      diagnostics.push(warning(span, `no such file: '${unmark(value.marked)}'`, hint));
+    }
+    if (this.checked.has(entries)) return entries;
+    const usable = entries.filter(({ path }) => checkName(path, span, diagnostics));
+    if (usable.length < entries.length) return usable;
+    this.checked.add(entries);
+    return entries;
+  }
+
+  /** A directory whole, less dot files, with links followed unless they loop. */
+  tree(entry: Entry, span: Span, diagnostics: Diagnostic[], above: readonly (string | undefined)[] = []): Tree {
+    const { path, isDirectory } = entry;
+    if (!isDirectory) return entry;
+    const { entries, identity, problem } = this.world.list(path);
+    const fault = problem ?? (above.includes(identity) && 'it is a link to a directory that holds it');
+    if (fault) {
+      diagnostics.push(warning(span, `leaving out the directory '${path}': ${fault}`));
+      return { path, children: [] };
+    }
+    const children = entries.flatMap((child): Entry[] => {
+      const file = joinPath(path, child.name);
+      if (child.name.startsWith('.') || !checkName(file, span, diagnostics)) return [];
+      const kind = child.isFile() ? 'file' : child.isDirectory() ? 'directory' : this.world.kind(file);
+      return kind ? [{ path: file, isDirectory: kind === 'directory' }] : [];
+    });
+    const trail = [...above, identity];
+    return { path, children: sortBytewise(children).map((child) => this.tree(child, span, diagnostics, trail)) };
+  }
+
+  oddHeadersIn(directory: string): readonly string[] {
+    return this.oddHeaders(directory, () =>
+      this.world
+        .list(directory)
+        .entries.map(({ name }) => name)
+        .filter((name) => /[^\w.-]/.test(name) && !name.startsWith('.') && isHeader(name)),
+    );
+  }
+}

@@ -1,0 +1,198 @@
+/** Follows `load` and the blocks, and sorts every line by the targets, configs and archs it applies to. */
+
+import { isDeepStrictEqual } from 'node:util';
+import { type Diagnostic, didYouMean, error, type Span, warning } from '../diagnostic.js';
+import { LIMITS } from '../limits.js';
+import { addTo, append } from '../lists.js';
+import { unmark } from '../shell.js';
+import type { Word } from '../syntax/lexer.js';
+import { type Line, parse, type ParsedFile } from '../syntax/parser.js';
+import { showCycle } from '../walk.js';
+import type { World } from '../world/world.js';
+import { Expander } from './expansion.js';
+import { checkName, type Finder } from './finder.js';
+
+/** The blocks around a line. Undefined means "any". */
+interface Scope {
+  readonly role: 'global' | 'target' | 'extend';
+  readonly targets?: readonly string[];
+  readonly configs?: readonly string[];
+  readonly archs?: readonly string[];
+}
+
+/** Consecutive lines in one scope. A block's first section exists even if empty, because it declares names. */
+export interface Section extends Scope {
+  readonly opened?: { readonly command: string; readonly names: ReadonlyMap<string, Span> };
+  readonly lines: readonly Line[];
+}
+
+export interface Outline {
+  readonly global: readonly Section[];
+  /** Each target's own sections and those that extend it, in reading order. */
+  readonly targets: ReadonlyMap<string, readonly Section[]>;
+  readonly files: readonly string[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+interface Load {
+  readonly file: string;
+  readonly scope: Scope;
+  readonly key: string;
+  readonly span: Span | undefined;
+}
+
+interface FileOutline {
+  readonly sections: Section[];
+  readonly loads: Load[];
+  readonly diagnostics: Diagnostic[];
+  readonly unreadable?: string;
+}
+
+export class Outliner {
+  private readonly parsed;
+  private readonly outlined;
+
+  constructor(
+    private readonly world: World,
+    private readonly finder: Finder,
+  ) {
+    this.parsed = world.passes.memo<ParsedFile | string>();
+    this.outlined = world.passes.memo<FileOutline>();
+  }
+
+  outline(rootFile: string): Outline {
+    const global: Section[] = [];
+    const targets = new Map<string, Section[]>();
+    const files: string[] = [];
+    const diagnostics: Diagnostic[] = [];
+    const trail: string[] = [];
+    let stopped = false;
+
+    const visit = (load: Load): void => {
+      const { file, span } = load;
+      if (trail.includes(file)) {
+        diagnostics.push(error(span, `load cycle: ${showCycle(trail.slice(trail.indexOf(file)))}`));
+        stopped = diagnostics.length >= LIMITS.errorsPerFile;
+        return;
+      }
+      const excess =
+        trail.length > LIMITS.loadDepth
+          ? `a depth of ${LIMITS.loadDepth}`
+          : files.length >= LIMITS.loads && `${LIMITS.loads} files`;
+      if (excess) {
+        diagnostics.push(error(span, `'load' goes past the limit of ${excess}`));
+        stopped = true;
+        return;
+      }
+      const outline = this.outlined(load.key, (old) => this.outlineFile(load, old));
+      files.push(file);
+      if (outline.unreadable) diagnostics.push(error(span, `cannot read '${file}': ${outline.unreadable}`));
+      append(diagnostics, outline.diagnostics);
+      for (const section of outline.sections) {
+        if (!section.targets) global.push(section);
+        else for (const name of section.targets) addTo(targets, name, section);
+      }
+      trail.push(file);
+      for (const inner of outline.loads) if (!stopped) visit(inner);
+      trail.pop();
+    };
+    // Asking for its kind puts its directory on record, which shows an older file moved into its place.
+    this.world.kind(rootFile);
+    visit({ file: rootFile, scope: { role: 'global' }, key: rootFile, span: undefined });
+    if (stopped) return { global: [], targets: new Map(), files, diagnostics };
+    dropUndefinedTargets(targets, diagnostics);
+    return { global, targets, files, diagnostics };
+  }
+
+  private outlineFile({ file, scope }: Load, old: FileOutline | undefined): FileOutline {
+    const parsed = this.parsed(file, () => {
+      const content = this.world.text(file);
+      return 'text' in content ? parse(file, content.text) : content.problem;
+    });
+    if (typeof parsed === 'string') return { sections: [], loads: [], diagnostics: [], unreadable: parsed };
+    const outline: FileOutline = { sections: [], loads: [], diagnostics: [...parsed.diagnostics] };
+    this.collect(parsed.lines, scope, undefined, outline, new Expander(this.world, outline.diagnostics));
+    // A section that the edit left alone keeps its identity, so its targets are not evaluated again.
+    const sections = outline.sections.map((section, index) => {
+      const before = old?.sections[index];
+      return before && isDeepStrictEqual(before, section) ? before : section;
+    });
+    return { ...outline, sections };
+  }
+
+  private collect(
+    lines: readonly Line[],
+    scope: Scope,
+    opened: Section['opened'],
+    into: FileOutline,
+    expander: Expander,
+  ): void {
+    let run: Line[] | undefined;
+    if (opened) into.sections.push({ ...scope, opened, lines: (run = []) });
+    for (const line of lines) {
+      if (line.block) {
+        const names = blockNames(line, expander);
+        const inner = narrow(scope, line, [...names.keys()], into.diagnostics);
+        if (inner) this.collect(line.block, inner, { command: line.command, names }, into, expander);
+        run = undefined;
+      } else if (line.command === 'load') {
+        const suffix = `\0${JSON.stringify(scope)}`;
+        for (const span of line.args) {
+          const found = this.finder.find(expander.word(span), span, into.diagnostics, { optional: true });
+          for (const { path, isDirectory } of found) {
+            if (!isDirectory) into.loads.push({ file: path, scope, key: path + suffix, span });
+          }
+        }
+      } else {
+        if (!run) into.sections.push({ ...scope, lines: (run = []) });
+        run.push(line);
+      }
+    }
+  }
+}
+
+/** A word that names a target, config, arch or action: it becomes one part of a path. */
+export function expandName(word: Word, expander: Expander): string | undefined {
+  const { marked, known } = expander.word(word);
+  const name = unmark(marked);
+  if (!known || !checkName(name, word, expander.diagnostics)) return undefined;
+  if (!/^\.{0,2}$|\//.test(name)) return name;
+  expander.diagnostics.push(
+    error(word, `'${name}' cannot be a name`, "a name has no '/' and is not empty, '.' or '..'"),
+  );
+  return undefined;
+}
+
+function blockNames({ args }: Line, expander: Expander): Map<string, Span> {
+  const names = new Map<string, Span>();
+  for (const word of args) {
+    const name = expandName(word, expander);
+    if (name !== undefined) names.set(name, word);
+  }
+  return names;
+}
+
+function narrow(scope: Scope, { command, head }: Line, names: string[], diagnostics: Diagnostic[]): Scope | undefined {
+  const within = (outer: readonly string[] | undefined): string[] =>
+    names.filter((name) => outer?.includes(name) ?? true);
+  if (command === 'config') return { ...scope, configs: within(scope.configs) };
+  if (command === 'arch') return { ...scope, archs: within(scope.archs) };
+  if (scope.role === 'global') return { ...scope, role: command === 'target' ? 'target' : 'extend', targets: names };
+  diagnostics.push(error(head, `'${command}' cannot stand inside '${scope.role}'`, "is a '}' missing above?"));
+  return undefined;
+}
+
+function dropUndefinedTargets(targets: Map<string, Section[]>, diagnostics: Diagnostic[]): void {
+  const unknown: [string, Section[]][] = [];
+  targets.forEach((sections, name) => {
+    if (!sections.some(({ role }) => role === 'target')) unknown.push([name, sections]);
+  });
+  for (const [name] of unknown) targets.delete(name);
+  for (const [name, sections] of unknown) {
+    const hint = didYouMean(name, targets.keys());
+    for (const { opened } of sections) {
+      if (opened?.command !== 'extend') continue;
+      diagnostics.push(warning(opened.names.get(name), `cannot extend unknown target '${name}'`, hint));
+    }
+  }
+}

@@ -1,0 +1,87 @@
+/** .rave files to a target graph. The first call is a refresh with an empty cache. */
+
+import type { Span } from './diagnostic.js';
+import { Finder } from './evaluate/finder.js';
+import { configsOf, declaredConfigs } from './evaluate/order.js';
+import { type Outline, Outliner, type Section } from './evaluate/outline.js';
+import { evaluateVariant, type Surroundings } from './evaluate/variant.js';
+import { Graph, TOOL_VARIABLES } from './graph.js';
+import { sameItems } from './lists.js';
+import { labelOf, type Variant } from './model.js';
+import type { World } from './world/world.js';
+
+const NOWHERE: Span = { file: '', line: 1, column: 1, length: 0, source: '' };
+
+export class Evaluator {
+  /** The labels evaluated since the caller last cleared this. */
+  readonly evaluated = new Set<string>();
+  private readonly surroundings: Surroundings;
+  private readonly outliner: Outliner;
+  private readonly outlines;
+  private readonly sectionLists;
+  private readonly variants;
+  private readonly targets;
+  private readonly graphs;
+
+  constructor(
+    private readonly world: World,
+    private readonly file: string,
+    builddir: string,
+  ) {
+    const finder = new Finder(world);
+    this.surroundings = { world, finder, builddir };
+    this.outliner = new Outliner(world, finder);
+    this.outlines = world.passes.memo<Outline>();
+    this.sectionLists = world.passes.memo<readonly Section[]>(sameItems);
+    this.variants = world.passes.memo<Variant>();
+    this.targets = world.passes.memo<readonly Variant[]>(sameItems);
+    this.graphs = world.passes.memo<Graph>();
+  }
+
+  /** One pass. It returns the same object while nothing that the graph read has changed. */
+  evaluate(): Graph {
+    this.world.passes.begin();
+    return this.graphs('', (old) => {
+      const { targets, files, diagnostics } = this.outline();
+      const variants = new Map<string, readonly Variant[]>();
+      for (const name of targets.keys()) variants.set(name, this.target(name));
+      const tools = TOOL_VARIABLES.map((name) => [name, this.world.variable(name)] as const);
+      const keepsTools = old && tools.every(([name, value]) => old.tools.get(name) === value);
+      return new Graph({
+        targets: variants,
+        configs: declaredConfigs(this.sections('')),
+        files,
+        tools: keepsTools ? old.tools : new Map(tools),
+        hasLocalManifest: this.world.kind('local.ninja') === 'file',
+        diagnostics,
+      });
+    });
+  }
+
+  private outline(): Outline {
+    return this.outlines('', () => this.outliner.outline(this.file));
+  }
+
+  /** The empty name, which no target has, stands for the global sections. */
+  private sections(name: string): readonly Section[] {
+    return this.sectionLists(name, () =>
+      name === '' ? this.outline().global : (this.outline().targets.get(name) ?? []),
+    );
+  }
+
+  private target(name: string): readonly Variant[] {
+    return this.targets(name, () =>
+      configsOf(this.sections(''), this.sections(name)).map((config) => this.variant(name, config)),
+    );
+  }
+
+  private variant(name: string, config: string | undefined): Variant {
+    const label = labelOf(name, config);
+    return this.variants(label, () => {
+      this.evaluated.add(label);
+      const own = this.sections(name);
+      const span = own.find(({ opened }) => opened?.command === 'target')?.opened?.names.get(name) ?? NOWHERE;
+      return evaluateVariant(this.surroundings, { name, span }, config, this.sections('').concat(own));
+    });
+  }
+}

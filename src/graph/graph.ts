@@ -1,0 +1,161 @@
+/** The evaluated targets, with the names between them resolved. */
+
+import { type Diagnostic, didYouMean, error, warning } from './diagnostic.js';
+import { addTo, append } from './lists.js';
+import { hasProduct, type Named, type Reference, sliceFor, type Variant } from './model.js';
+import { findCycles, reach, showCycle, topologicalOrder } from './walk.js';
+
+/** The only variables that steps take from the environment. */
+export const TOOL_VARIABLES = ['CC', 'CXX', 'LIPO', 'CODESIGN', 'LAUNCHER'] as const;
+export type ToolVariable = (typeof TOOL_VARIABLES)[number];
+
+interface Contents {
+  readonly targets: ReadonlyMap<string, readonly Variant[]>;
+  /** The global ones. */
+  readonly configs: readonly string[];
+  /** The .rave files. */
+  readonly files: readonly string[];
+  readonly tools: ReadonlyMap<ToolVariable, string | undefined>;
+  readonly hasLocalManifest: boolean;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export class Graph implements Contents {
+  readonly targets;
+  readonly configs;
+  readonly files;
+  readonly tools;
+  readonly hasLocalManifest;
+  readonly diagnostics: readonly Diagnostic[];
+  readonly variants: readonly Variant[];
+  /** Literal notarization passwords, which nothing may show. */
+  readonly secrets: readonly string[];
+  private readonly referrers = new Map<string, Variant[]>();
+  private readonly suggestions = new Map<string, string | undefined>();
+  private readonly neighbours = new Map<string | undefined, Map<Variant, readonly Variant[]>>();
+
+  constructor(contents: Contents) {
+    this.targets = contents.targets;
+    this.configs = contents.configs;
+    this.files = contents.files;
+    this.tools = contents.tools;
+    this.hasLocalManifest = contents.hasLocalManifest;
+
+    const variants: Variant[] = [];
+    const diagnostics = [...contents.diagnostics];
+    const secrets = new Set<string>();
+    let embeds = false;
+    for (const configs of this.targets.values()) append(variants, configs);
+    for (const variant of variants) {
+      if (variant.diagnostics.length > 0) append(diagnostics, variant.diagnostics);
+      for (const reference of variant.references) {
+        addTo(this.referrers, reference.name, variant);
+        embeds ||= reference.use === 'embed';
+        const problem = this.check(variant, reference);
+        if (problem) diagnostics.push(problem);
+      }
+      const password = variant.slices[0].notarization?.password;
+      if (password && !/^@(?:keychain|env):/.test(password)) secrets.add(password);
+    }
+    this.variants = variants;
+    this.secrets = [...secrets];
+    this.diagnostics = embeds ? diagnostics.concat(this.containmentCycles()) : diagnostics;
+  }
+
+  find(name: string, config: string | undefined): Variant | undefined {
+    return this.targets.get(name)?.find((variant) => variant.config === config);
+  }
+
+  /** The variant and all it links, each before what it requires. */
+  linked(variant: Variant, arch: string | undefined): Variant[] {
+    return topologicalOrder(variant, (next) => this.resolve(sliceFor(next, arch).requires, next));
+  }
+
+  /** Those whose exported headers it sees: itself only where it reaches itself. */
+  visible(variant: Variant, arch: string | undefined): Set<Variant> {
+    let known = this.neighbours.get(arch);
+    if (!known) this.neighbours.set(arch, (known = new Map<Variant, readonly Variant[]>()));
+    const next = (from: Variant): readonly Variant[] => {
+      let found = known.get(from);
+      if (!found) {
+        const { requires, requiredHeaders } = sliceFor(from, arch);
+        known.set(from, (found = this.resolve(requires.concat(requiredHeaders), from)));
+      }
+      return found;
+    };
+    return reach(next(variant), next);
+  }
+
+  /** These, which need not be in this graph any more, and every variant that names one, however indirectly. */
+  dependents(variants: Iterable<Variant>, counts?: (reference: Reference) => boolean): Set<Variant> {
+    return reach(variants, ({ name, config }) =>
+      (this.referrers.get(name) ?? []).filter(
+        (user) =>
+          user.config === config && (!counts || user.references.some((each) => each.name === name && counts(each))),
+      ),
+    );
+  }
+
+  private resolve(names: readonly Named[], { config }: Variant): Variant[] {
+    const found: Variant[] = [];
+    for (const { name } of names) {
+      const variant = this.find(name, config);
+      if (variant) found.push(variant);
+    }
+    return found;
+  }
+
+  private check({ config, name: user }: Variant, { name, span, use, arch }: Reference): Diagnostic | undefined {
+    const found = this.find(name, config);
+    if (found) {
+      if (use === 'require' && sliceFor(found, arch).arch !== arch) {
+        const lack = arch === undefined ? `is split by arch, and '${user}' is not` : `has no arch '${arch}'`;
+        return error(span, `'${name}' ${lack}`, "give both the same 'arch' block");
+      }
+      if (use === 'embed' && !hasProduct(found)) return warning(span, `'${name}' has no executable or bundle to embed`);
+      return undefined;
+    }
+    // A global transform may name a tool that some configs lack, so tools are checked where they are used.
+    if (use === 'tool' && this.targets.has(name)) return undefined;
+    const report = use === 'embed' ? warning : error;
+    if (!this.targets.has(name)) return report(span, `unknown target '${name}'`, this.suggest(name));
+    const lack = config === undefined ? `has configs, and '${user}' has none` : `has no config '${config}'`;
+    return report(span, `'${name}' ${lack}`, "give both the same 'config' block");
+  }
+
+  private suggest(name: string): string | undefined {
+    if (!this.suggestions.has(name)) this.suggestions.set(name, didYouMean(name, this.targets.keys()));
+    return this.suggestions.get(name);
+  }
+
+  private containmentCycles(): Diagnostic[] {
+    const embedded = (product: Variant): { inner: Variant; owner: Variant; reference: Reference }[] =>
+      this.linked(product, product.slices[0].arch).flatMap((owner) =>
+        owner.references.flatMap((reference) => {
+          const inner = reference.use === 'embed' && this.find(reference.name, owner.config);
+          return inner && hasProduct(inner) ? [{ inner, owner, reference }] : [];
+        }),
+      );
+    const cycles = findCycles(this.variants.filter(hasProduct), (product) =>
+      embedded(product).map(({ inner }) => inner),
+    );
+    return cycles.map((cycle) => {
+      const hops = cycle.map((product, index) => ({
+        product,
+        via: embedded(product).find(({ inner }) => inner === cycle[(index + 1) % cycle.length]),
+      }));
+      const path = hops.flatMap(({ product, via }) =>
+        via && via.owner !== product ? [product.name, via.owner.name] : [product.name],
+      );
+      const hint =
+        path.length > cycle.length
+          ? "'require' brings a target's resources along; 'require_headers' does not"
+          : undefined;
+      return error(
+        hops.at(-1)?.via?.reference.span,
+        `'${path[0]}' would contain itself through a cycle: ${showCycle(path)}`,
+        hint,
+      );
+    });
+  }
+}

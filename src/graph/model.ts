@@ -1,0 +1,159 @@
+/** What evaluation produces. Everything here is immutable, so an unchanged part keeps its identity. */
+
+import type { Diagnostic, Span } from './diagnostic.js';
+import type { Section } from './evaluate/outline.js';
+
+/** A variable's value, or an expanded word. */
+export interface Value {
+  /** Marked text: see shell.ts. */
+  readonly marked: string;
+  /** The files that a step using this value depends on. */
+  readonly files: readonly string[];
+  /** False where it comes from a capture that has not run, or from a line with an error. */
+  readonly known: boolean;
+  /** It starts with `${dir}`, so as a path it is from the root. */
+  readonly fromRoot: boolean;
+  /** The variables that it mentions. */
+  readonly mentions: readonly Value[];
+  readonly assignment?: Assignment;
+}
+
+export interface Assignment {
+  readonly name: string;
+  readonly command: string;
+  readonly span: Span;
+  /** The marked text that this line contributed. */
+  readonly piece: string;
+  /** For `add`, the value before. */
+  readonly previous: Value | undefined;
+}
+
+export interface Named {
+  readonly name: string;
+  readonly span: Span;
+}
+
+/** A file, or a directory with all it holds. */
+export interface Tree {
+  readonly path: string;
+  readonly children?: readonly Tree[];
+}
+
+/** What one argument matched. */
+export interface Match {
+  readonly span: Span;
+  readonly entries: readonly Tree[];
+}
+
+export interface Resource extends Match {
+  readonly destination: string;
+  readonly transformed: boolean;
+  /** For `@NAME`, the target whose product is embedded. */
+  readonly target?: string;
+}
+
+/** A path below the build directory, with the `dir` of its line. */
+export interface Placed {
+  readonly path: string;
+  readonly directory: string;
+  readonly span: Span;
+}
+
+/** A path that only the emitter knows. */
+export type Slot =
+  | { readonly kind: 'in' | 'out' | 'executable' | 'application' }
+  | { readonly kind: 'action' | 'tool'; readonly name: string };
+
+/** Marked shell text, with slots. */
+export interface Script {
+  readonly parts: readonly (string | Slot)[];
+  readonly files: readonly string[];
+  readonly span: Span;
+}
+
+export interface Transform {
+  readonly from: string;
+  readonly to: string;
+  readonly script: Script;
+}
+
+export interface Expansion {
+  readonly input: string;
+  readonly output: string;
+  readonly span: Span;
+}
+
+export interface Notarization {
+  readonly appleId: string;
+  readonly password: string;
+  readonly span: Span;
+}
+
+/** A target in one config and one arch. */
+export interface Slice {
+  readonly arch: string | undefined;
+  readonly variables: ReadonlyMap<string, Value>;
+  readonly expansions: readonly Expansion[];
+  readonly sources: readonly Match[];
+  readonly headers: readonly Match[];
+  readonly preludes: readonly Match[];
+  readonly tests: readonly Match[];
+  /** Names with punctuation, of headers beside the sources. */
+  readonly oddNeighbours: readonly string[];
+  readonly requires: readonly Named[];
+  readonly requiredHeaders: readonly Named[];
+  readonly libraries: readonly Named[];
+  readonly frameworks: readonly Named[];
+  readonly resources: readonly Resource[];
+  readonly transforms: ReadonlyMap<string, Transform>;
+  readonly actions: ReadonlyMap<string, Script>;
+  readonly executable: Placed | undefined;
+  readonly prefix: Placed | undefined;
+  readonly notarization: Notarization | undefined;
+}
+
+/** A target in one config. */
+export interface Variant {
+  /** `TARGET/CONFIG`, or `TARGET` where it has no configs. */
+  readonly label: string;
+  readonly name: string;
+  readonly config: string | undefined;
+  readonly span: Span;
+  /** Where its lines come from, global ones included. */
+  readonly sections: readonly Section[];
+  /** One per arch. Steps other than compiling and linking use the first. */
+  readonly slices: readonly [Slice, ...Slice[]];
+  readonly archSpan: Span | undefined;
+  /** Every target that it names, in any way. */
+  readonly references: readonly Reference[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export interface Reference extends Named {
+  readonly use: 'require' | 'headers' | 'embed' | 'tool';
+  readonly arch: string | undefined;
+}
+
+export function labelOf(name: string, config: string | undefined): string {
+  return config === undefined ? name : `${name}/${config}`;
+}
+
+export function sliceFor(variant: Variant, arch: string | undefined): Slice {
+  return variant.slices.find((slice) => slice.arch === arch) ?? variant.slices[0];
+}
+
+export function hasProduct({ slices: [main] }: Variant): boolean {
+  return main.executable !== undefined || main.prefix !== undefined;
+}
+
+export function pathsOf(matches: readonly Match[]): string[] {
+  return [...new Set(matches.flatMap(({ entries }) => entries.map(({ path }) => path)))];
+}
+
+export function filesIn({ path, children }: Tree): string[] {
+  return children ? children.flatMap(filesIn) : [path];
+}
+
+export function isHeader(file: string): boolean {
+  return /\.(?:h|hh|hpp|hxx|h\+\+|H|inc|inl|ipp|tcc|def)$/.test(file);
+}

@@ -1,0 +1,124 @@
+/**
+ * The one module that knows shell quoting.
+ *
+ * Variables hold shell text, but the names that rave supplies (`${dir}`, `${in}`, …) must stay text whatever they
+ * contain. So text travels "marked": each supplied name that has special characters sits between two NULs, and is
+ * escaped once the quoting around it is known.
+ */
+
+const MARK = '\0';
+const SAFE = /^[\w@%+=:,./-]+$/;
+
+export function quote(word: string): string {
+  return SAFE.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+/** A spelling that no program takes for an option or a response file. */
+export function operand(file: string): string {
+  return file.startsWith('-') || file.startsWith('@') ? `./${file}` : file;
+}
+
+export function quotePath(file: string): string {
+  return quote(operand(file));
+}
+
+/** Joins pieces of shell text, leaving out the empty ones. */
+export function commandLine(...pieces: readonly (string | false | undefined)[]): string {
+  return pieces.filter(Boolean).join(' ');
+}
+
+export function markLiteral(text: string): string {
+  return SAFE.test(text) ? text : MARK + text + MARK;
+}
+
+/** The text as it reads, with `escape` applied to the supplied names. */
+export function unmark(marked: string, escape: (literal: string) => string = (literal) => literal): string {
+  if (!marked.includes(MARK)) return marked;
+  return marked
+    .split(MARK)
+    .map((piece, index) => (index % 2 === 1 ? escape(piece) : piece))
+    .join('');
+}
+
+/** Shell text on one line, with each supplied name escaped for the quoting it stands in. */
+export function toShell(marked: string): string {
+  const oneLine = marked.replace(/\r\n|[\r\n]/g, ' ');
+  if (!oneLine.includes(MARK)) return oneLine;
+  const open: string[] = [];
+  const pieces = oneLine.split(MARK).map((piece, index) => {
+    if (index % 2 === 0) {
+      followQuoting(piece, open);
+      return piece;
+    }
+    const inside = open.at(-1);
+    return inside === "'" || inside === '"' ? inside + quote(piece) + inside : quote(piece);
+  });
+  return pieces.join('');
+}
+
+/** Updates the stack of open quotes, parentheses and backticks. */
+function followQuoting(text: string, open: string[]): void {
+  for (let at = 0; at < text.length; at++) {
+    const char = text.charAt(at);
+    const inside = open.at(-1);
+    if (char === (inside === '(' ? ')' : inside)) open.pop();
+    else if (inside === "'") continue;
+    else if (char === '\\') at++;
+    else if (char === '`' || (char === '(' && text[at - 1] === '$')) open.push(char);
+    else if (inside !== '"' && `'"(`.includes(char)) open.push(char);
+  }
+}
+
+export interface ScannedWord {
+  readonly text: string;
+  /** The characters that stood outside quotes and escapes. */
+  readonly unquoted: string;
+  readonly end: number;
+  /** Where a quote opens that the line does not close. */
+  readonly openQuote: number | undefined;
+}
+
+const ORDINARY = /[^ \t\n'"\\]+/y;
+
+/** Reads the word at `start` as a POSIX shell would, without expanding anything. */
+export function scanWord(source: string, start: number): ScannedWord {
+  let text = '';
+  let unquoted = '';
+  let openQuote: number | undefined;
+  let at = start;
+  while (at < source.length && source[at] !== '\n') {
+    const char = source.charAt(at);
+    const next = source.charAt(at + 1);
+    const inside = openQuote === undefined ? undefined : source[openQuote];
+    if (char === '\\' && next === '\n') {
+      at += 2;
+    } else if (char === '\\' && inside !== "'" && (!inside || '$`"\\'.includes(next))) {
+      text += next;
+      at += 2;
+    } else if (inside) {
+      if (char === inside) openQuote = undefined;
+      else text += char;
+      at++;
+    } else if (char === "'" || char === '"') {
+      openQuote = at++;
+    } else {
+      ORDINARY.lastIndex = at;
+      const run = ORDINARY.exec(source)?.[0];
+      if (run === undefined) break;
+      text += run;
+      unquoted += run;
+      at += run.length;
+    }
+  }
+  return { text, unquoted, end: Math.min(at, source.length), openQuote };
+}
+
+export function splitWords(shellText: string): string[] {
+  const words: string[] = [];
+  for (let at = 0; at < shellText.length; at++) {
+    const { text, end } = scanWord(shellText, at);
+    if (end > at) words.push(text);
+    at = end;
+  }
+  return words;
+}

@@ -1,0 +1,51 @@
+/** Every command of the language: how it is written, and what it is for. */
+
+export interface CommandSyntax {
+  /** One word per argument. A final `…` allows more of that argument. */
+  readonly usage: string;
+  readonly summary: string;
+  readonly opensBlock?: true;
+}
+
+export const COMMANDS = {
+  target: { usage: 'NAME…', summary: 'Defines targets.', opensBlock: true },
+  extend: { usage: 'NAME…', summary: 'Adds to targets defined in any file.', opensBlock: true },
+  config: { usage: 'NAME…', summary: 'Lines for these configs only.', opensBlock: true },
+  arch: { usage: 'NAME…', summary: 'Compiles and links once per architecture.', opensBlock: true },
+  load: { usage: 'GLOB…', summary: 'Reads more .rave files. No match is fine.' },
+  set: { usage: 'NAME VALUE…', summary: 'Assigns a variable.' },
+  add: { usage: 'NAME VALUE…', summary: 'Appends to a variable, after a space.' },
+  capture: { usage: 'NAME COMMAND', summary: "Assigns a shell command's output, at generation time." },
+  expand: { usage: 'NAME FILE', summary: 'Assigns the path of a built copy of FILE with its ${…} filled in.' },
+  sources: { usage: 'GLOB…', summary: 'Files to compile.' },
+  headers: { usage: 'GLOB…', summary: 'Headers that dependents include as <TARGET/name.h>.' },
+  require: { usage: 'NAME…', summary: 'Links these targets, sees their headers and bundles their resources.' },
+  require_headers: { usage: 'NAME…', summary: "Sees these targets' headers, without linking." },
+  prelude: { usage: 'GLOB…', summary: 'A header that is precompiled and included first.' },
+  libraries: { usage: 'NAME…', summary: 'Links with -lNAME, or with a .a file.' },
+  frameworks: { usage: 'NAME…', summary: 'Links with -framework NAME.' },
+  executable: { usage: 'PATH', summary: 'Links and signs a program.' },
+  prefix: { usage: 'PATH', summary: 'Makes a bundle: executable, files and copy are relative to PATH.' },
+  files: { usage: 'SOURCE… DEST', summary: 'Resources, transformed on the way.' },
+  copy: { usage: 'SOURCE… DEST', summary: 'Resources, copied as they are.' },
+  tests: { usage: 'GLOB…', summary: 'Test programs, linked with the target.' },
+  cxx_tests: { usage: 'GLOB…', summary: 'Accepted and ignored.' },
+  define: { usage: 'NAME COMMAND', summary: 'An action, built as TARGET/NAME.' },
+  notarize: { usage: 'APPLE_ID PASSWORD BUNDLE_ID', summary: "Notarizes the product with Apple's service." },
+  transform: { usage: 'FROM TO COMMAND', summary: 'Turns files that end in FROM into TO, with ${in} and ${out}.' },
+} as const satisfies Record<string, CommandSyntax>;
+
+export type CommandName = keyof typeof COMMANDS;
+
+export function isCommand(name: string): name is CommandName {
+  return Object.hasOwn(COMMANDS, name);
+}
+
+export function syntaxOf(name: CommandName): CommandSyntax {
+  return COMMANDS[name];
+}
+
+export function usageOf(name: CommandName): string {
+  const { usage, opensBlock } = syntaxOf(name);
+  return `${name} ${usage}${opensBlock ? ' {' : ''}`;
+}

@@ -1,0 +1,111 @@
+/** Lines of words to a tree of commands. It never throws, and carries on after an error to find the others. */
+
+import { type Diagnostic, didYouMean, error } from '../diagnostic.js';
+import { LIMITS } from '../limits.js';
+import { type CommandName, COMMANDS, isCommand, syntaxOf, usageOf } from './commands.js';
+import { lex, type Word } from './lexer.js';
+
+export interface Line {
+  readonly command: CommandName;
+  readonly head: Word;
+  readonly args: readonly Word[];
+  readonly block?: readonly Line[];
+}
+
+export interface ParsedFile {
+  readonly lines: readonly Line[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+function isBrace(word: Word | undefined, brace: '{' | '}'): boolean {
+  return word?.text === brace && word.bare;
+}
+
+export function parse(file: string, content: string): ParsedFile {
+  const top: Line[] = [];
+  const diagnostics: Diagnostic[] = [];
+  const open: { head: Word; lines: Line[] }[] = [];
+  let braceWasMissing = false;
+
+  for (const { words, problem } of lex(file, content)) {
+    const [head] = words;
+    if (!head) continue;
+    if (diagnostics.length >= LIMITS.errorsPerFile) {
+      diagnostics.push(error(head, `stopping at the limit of ${LIMITS.errorsPerFile} errors in one file`));
+      return { lines: top, diagnostics };
+    }
+    const expectsBrace: boolean = braceWasMissing;
+    braceWasMissing = false;
+    if (isBrace(head, '{') && words.length === 1 && expectsBrace) continue;
+    if (isBrace(head, '}')) {
+      if (!open.pop()) diagnostics.push(error(head, "stray '}': no block is open"));
+      if (words[1]) diagnostics.push(error(words[1], "'}' must stand alone on its line"));
+      continue;
+    }
+
+    const hasBrace = isBrace(words.at(-1), '{');
+    const args = words.slice(1, hasBrace ? -1 : undefined);
+    // A wrong capital is an error, but reading on as meant avoids a cascade of others.
+    const name = head.text.toLowerCase();
+    const command = isCommand(name) ? name : undefined;
+    const wantsBlock = command !== undefined && syntaxOf(command).opensBlock === true;
+    const fault = problem ?? checkLine(head, args, hasBrace);
+    if (fault) diagnostics.push(fault);
+
+    const siblings = open.at(-1)?.lines ?? top;
+    const isOneLiner = !hasBrace && args.at(-1)?.text.endsWith('}') === true && args.some((arg) => isBrace(arg, '{'));
+    if ((hasBrace || wantsBlock) && !isOneLiner) {
+      if (open.length >= LIMITS.blockDepth) {
+        diagnostics.push(error(head, `blocks nest deeper than the limit of ${LIMITS.blockDepth}`));
+        return { lines: [], diagnostics };
+      }
+      const block: Line[] = [];
+      if (wantsBlock && args.length > 0 && !problem) siblings.push({ command, head, args, block });
+      open.push({ head, lines: block });
+      braceWasMissing = !hasBrace;
+    } else if (command && !wantsBlock && !problem && !checkArguments(command, head, args)) {
+      siblings.push({ command, head, args });
+    }
+  }
+  for (const { head } of open) diagnostics.push(error(head, "unclosed block: no '}' ends it"));
+  return { lines: top, diagnostics };
+}
+
+function checkLine(head: Word, args: readonly Word[], hasBrace: boolean): Diagnostic | undefined {
+  const command = head.text;
+  if (isBrace(head, '{')) return error(head, "stray '{'", "'{' goes at the end of the line that opens the block");
+  if (!isCommand(command)) {
+    const isAssignment = command.includes('=') || args[0]?.text.endsWith('=') === true;
+    const hint = isAssignment ? 'assign with: set NAME VALUE' : didYouMean(command, Object.keys(COMMANDS));
+    return error(head, `unknown command '${command}'`, hint);
+  }
+  const wantsBlock = syntaxOf(command).opensBlock === true;
+  if (hasBrace && !wantsBlock) return error(head, `'${command}' takes no block`);
+  if (wantsBlock && !hasBrace) {
+    return error(
+      head,
+      `'${command}' needs a block: '{' must be the last word on the same line`,
+      `write '${usageOf(command)}', then each command and the closing '}' on a line of its own`,
+    );
+  }
+  return checkArguments(command, head, args);
+}
+
+function checkArguments(command: CommandName, head: Word, args: readonly Word[]): Diagnostic | undefined {
+  const { usage } = syntaxOf(command);
+  const [name, value] = args;
+  if (usage.startsWith('NAME ') && name) {
+    const equals = name.text.includes('=') ? name : value?.bare && /^[+:]?=$/.test(value.text) ? value : undefined;
+    if (equals) return error(equals, `'${command}' takes no '='`, `write '${usageOf(command)}'`);
+  }
+  const wanted = usage.split(' ').length;
+  const allowsMore = usage.includes('…');
+  if (args.length === wanted || (allowsMore && args.length > wanted)) return undefined;
+  const count = `${allowsMore ? 'at least ' : ''}${wanted} argument${wanted === 1 ? '' : 's'}`;
+  const advice = args.length > wanted ? ', with quotes around an argument that has spaces' : '';
+  return error(
+    args[wanted] ?? head,
+    `'${command}' takes ${count}, not ${args.length}`,
+    `write '${usageOf(command)}'${advice}`,
+  );
+}

@@ -1,0 +1,85 @@
+/** The kinds of fact that evaluation reads from the disk. */
+
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import { isDeepStrictEqual } from 'node:util';
+import { LIMITS, mebibytes } from '../limits.js';
+import { decodeText } from '../text.js';
+import { describeError, errorCode } from '../user-error.js';
+import { identityOf, type Probe } from './disk-input.js';
+
+export type Kind = 'file' | 'directory';
+
+export type FileText = { readonly text: string } | { readonly problem: string };
+
+export interface Listing {
+  readonly entries: readonly fs.Dirent[];
+  /** The same for every path that leads to this directory. */
+  readonly identity?: string | undefined;
+  readonly problem?: string;
+}
+
+function reason(error: unknown): string {
+  return errorCode(error) === 'EACCES' ? 'permission denied' : describeError(error);
+}
+
+export const kindProbe: Probe<Kind | undefined> = {
+  concerns: 'existence',
+  read: (_file, stats) => (stats?.isFile() ? 'file' : stats?.isDirectory() ? 'directory' : undefined),
+  same: Object.is,
+};
+
+export const textProbe: Probe<FileText> = {
+  concerns: 'content',
+  read(file, stats) {
+    if (!stats?.isFile()) return { problem: 'no such file' };
+    if (stats.size > LIMITS.fileBytes) return { problem: `it is over the limit of ${mebibytes(LIMITS.fileBytes)}` };
+    try {
+      return { text: decodeText(fs.readFileSync(file)).text };
+    } catch (error) {
+      return { problem: reason(error) };
+    }
+  },
+  same: isDeepStrictEqual,
+};
+
+/** Changes whenever the file is written. The content tells two writes in one clock tick apart. */
+export const versionProbe: Probe<string> = {
+  concerns: 'content',
+  read(file, stats) {
+    if (!stats) return 'missing';
+    const stamp = `${stats.mtimeMs} ${stats.size}`;
+    if (!stats.isFile() || stats.size > LIMITS.fileBytes) return stamp;
+    try {
+      return `${stamp} ${createHash('sha1').update(fs.readFileSync(file)).digest('hex')}`;
+    } catch {
+      return stamp;
+    }
+  },
+  same: Object.is,
+};
+
+export function listingProbe(hides: (directory: string, name: string) => boolean): Probe<Listing> {
+  return {
+    concerns: 'entries',
+    read(directory, stats) {
+      if (!stats?.isDirectory()) return { entries: [] };
+      try {
+        const entries = fs.readdirSync(directory, { withFileTypes: true });
+        return { entries: entries.filter(({ name }) => !hides(directory, name)), identity: identityOf(stats) };
+      } catch (error) {
+        return errorCode(error) === 'ENOENT' ? { entries: [] } : { entries: [], problem: reason(error) };
+      }
+    },
+    same: (old, fresh) =>
+      old.problem === fresh.problem &&
+      old.identity === fresh.identity &&
+      old.entries.length === fresh.entries.length &&
+      old.entries.every((entry, index) => {
+        const other = fresh.entries[index];
+        return (
+          entry.name === other?.name && entry.isFile() === other.isFile() && entry.isDirectory() === other.isDirectory()
+        );
+      }),
+  };
+}

@@ -1,0 +1,134 @@
+/**
+ * The one door through which evaluation sees files, directories, the environment and captures. It records each read,
+ * and invalidation, the watch set and the manifest's depfile all come from that record.
+ */
+
+import { addTo } from '../lists.js';
+import { baseName, directoryName, isWithin, joinPath } from '../paths.js';
+import { Captures } from './captures.js';
+import { Cell, Passes } from './cells.js';
+import { DiskInput, identityOf, type Probe, type Recheck, statOf } from './disk-input.js';
+import { type FileText, type Kind, kindProbe, type Listing, listingProbe, textProbe, versionProbe } from './probes.js';
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+export class World {
+  readonly passes = new Passes();
+  readonly captures = new Captures(this.passes, (file) => this.input(this.versions, versionProbe, file));
+  private readonly texts = this.passes.table<DiskInput<FileText>>();
+  private readonly listings = this.passes.table<DiskInput<Listing>>();
+  private readonly kinds = this.passes.table<DiskInput<Kind | undefined>>();
+  private readonly versions = this.passes.table<DiskInput<string>>();
+  private readonly variables = this.passes.table<Cell<string | undefined>>();
+  private readonly unsaved = this.passes.table<Cell<string | undefined>>();
+  private readonly listingProbe = listingProbe((directory, name) => this.hides(directory, name));
+  private readonly outputParents = new Map<string, string[]>();
+  private buffers: ReadonlyMap<string, string> | undefined;
+
+  /** `ownOutputs` are absolute paths that evaluation never sees, so that generating cannot change its own input. */
+  constructor(
+    readonly root: string,
+    private environmentNow: Environment,
+    private readonly ownOutputs: readonly string[] = [],
+  ) {
+    for (const output of ownOutputs) addTo(this.outputParents, baseName(output), directoryName(output));
+  }
+
+  text(file: string): FileText {
+    const edited = this.buffers && this.lookUp(this.unsaved, file, this.buffers.get(file));
+    return edited === undefined ? this.input(this.texts, textProbe, file) : { text: edited };
+  }
+
+  list(directory: string): Listing {
+    return this.isOwnOutput(directory) ? { entries: [] } : this.input(this.listings, this.listingProbe, directory);
+  }
+
+  kind(file: string): Kind | undefined {
+    return this.isOwnOutput(file) ? undefined : this.input(this.kinds, kindProbe, file);
+  }
+
+  variable(name: string): string | undefined {
+    return this.lookUp(this.variables, name, this.environmentValue(name));
+  }
+
+  get environment(): Environment {
+    return this.environmentNow;
+  }
+
+  /** Returns the names that were read and now have another value. */
+  setEnvironment(environment: Environment): string[] {
+    this.environmentNow = environment;
+    return assign(this.variables, (name) => this.environmentValue(name));
+  }
+
+  /** An editor's unsaved texts, by project path, stand in for the files. Call it before the first pass, too. */
+  setBuffers(buffers: ReadonlyMap<string, string>): void {
+    this.buffers = buffers;
+    assign(this.unsaved, (file) => buffers.get(file));
+  }
+
+  /** The environment variables that were read, unset ones included. */
+  variablesRead(): Map<string, string | undefined> {
+    return new Map(
+      [...this.variables].flatMap(([name, cell]) => (this.passes.isUsed(cell) ? [[name, cell.value] as const] : [])),
+    );
+  }
+
+  /** What the last pass read from the disk. */
+  diskInputs(): DiskInput[] {
+    const inputs: DiskInput[] = [];
+    for (const table of [this.texts, this.listings, this.kinds, this.versions]) {
+      for (const input of table.values()) if (this.passes.isUsed(input)) inputs.push(input);
+    }
+    return inputs;
+  }
+
+  /** Compares inputs with the disk, and takes in what differs. */
+  recheck(inputs: Iterable<DiskInput> = this.diskInputs()): Record<Exclude<Recheck, 'same'>, DiskInput[]> {
+    const found = { touched: [] as DiskInput[], changed: [] as DiskInput[] };
+    for (const input of inputs) {
+      const result = this.passes.isUsed(input) ? input.recheck() : 'same';
+      if (result !== 'same') found[result].push(input);
+    }
+    return found;
+  }
+
+  isOwnOutput(file: string): boolean {
+    const absolute = joinPath(this.root, file);
+    return this.ownOutputs.some((output) => isWithin(output, absolute));
+  }
+
+  private hides(directory: string, name: string): boolean {
+    // The directory may have been reached through a link, so where the name matches, compare identities.
+    const parents = this.outputParents.get(name);
+    return parents?.some((parent) => identityOf(statOf(parent)) === identityOf(statOf(directory))) ?? false;
+  }
+
+  private environmentValue(name: string): string | undefined {
+    // Commands run in the root, wherever the user stands.
+    if (name === 'PWD') return this.root;
+    return Object.hasOwn(this.environmentNow, name) ? this.environmentNow[name] : undefined;
+  }
+
+  private lookUp<T>(table: Map<string, Cell<T>>, key: string, initial: T): T {
+    let cell = table.get(key);
+    if (!cell) table.set(key, (cell = new Cell(initial)));
+    return this.passes.read(cell);
+  }
+
+  private input<T>(table: Map<string, DiskInput<T>>, probe: Probe<T>, file: string): T {
+    let input = table.get(file);
+    if (!input) table.set(file, (input = new DiskInput(joinPath(this.root, file), probe)));
+    return this.passes.read(input);
+  }
+}
+
+function assign<T>(table: Map<string, Cell<T>>, valueOf: (key: string) => T): string[] {
+  const changed: string[] = [];
+  for (const [key, cell] of table) {
+    const value = valueOf(key);
+    if (value !== cell.value) changed.push(key);
+    cell.value = value;
+  }
+  return changed;
+}
