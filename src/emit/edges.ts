@@ -1,0 +1,97 @@
+/** Build edges as data. Commands and flags are shell text; paths are plain, from the root or absolute. */
+
+import type { Span } from '../graph/diagnostic.js';
+
+/** Sources that share a command, so that the manifest states it once. */
+export interface Compile {
+  readonly kind: 'compile';
+  /** Unique in the manifest, and the same from one generation to the next. */
+  readonly id: readonly string[];
+  readonly description: string;
+  readonly launcher: string;
+  readonly compiler: string;
+  readonly flags: string;
+  readonly prelude: Prelude | undefined;
+  /** Searched for `#include "…"`. */
+  readonly quoteDirectories: readonly string[];
+  /** Each of `includes` is a directory in `includeRoot`. */
+  readonly includeRoot: string;
+  readonly includes: readonly string[];
+  /** `sourceDirectory/name` becomes `objectDirectory/name` plus `suffix`. */
+  readonly sourceDirectory: string;
+  readonly objectDirectory: string;
+  readonly names: readonly string[];
+  readonly suffix: string;
+  /** `printed` is for header names that ninja's depfile parser would split. */
+  readonly headerTracking: 'none' | 'depfile' | 'printed';
+  readonly inputs: readonly string[];
+  /** Built first, but a change to one rebuilds nothing by itself. */
+  readonly after: readonly string[];
+}
+
+export interface Prelude {
+  /** A header that includes `headers`. Compilers find the precompiled form beside it. */
+  readonly stub: string;
+  readonly headers: readonly string[];
+}
+
+export interface Link {
+  readonly kind: 'link';
+  readonly description: string;
+  readonly driver: string;
+  readonly objects: readonly Compile[];
+  readonly flags: string;
+  readonly outputs: readonly [string];
+  readonly inputs: readonly string[];
+  readonly origin: Span;
+}
+
+export interface Step {
+  readonly kind: 'step';
+  readonly description: string;
+  readonly command: string;
+  readonly outputs: readonly string[];
+  readonly inputs: readonly string[];
+  readonly after?: readonly string[];
+  readonly origin?: Span;
+  /** A file that exists while the command runs, for what is too long or too secret for a command line. */
+  readonly data?: { readonly file: string; readonly content: string };
+  /** The command leaves an unchanged output alone, and what follows it is then skipped. */
+  readonly restat?: boolean;
+  readonly terminal?: boolean;
+  /** Paths that the command makes besides its outputs. They are deleted with them. */
+  readonly byproducts?: readonly string[];
+  /** The outputs outlive the edge. */
+  readonly kept?: boolean;
+  /** It runs or reads something else that the project builds, so it could be part of a cycle. */
+  readonly mayLoop?: boolean;
+}
+
+export interface Alias {
+  readonly kind: 'alias';
+  readonly outputs: readonly [string];
+  readonly inputs: readonly string[];
+  readonly objects: readonly Compile[];
+  readonly origin?: Span;
+}
+
+export type Edge = Compile | Link | Step | Alias;
+export type Producer = Exclude<Edge, Compile>;
+
+export function sourceOf({ sourceDirectory }: Compile, name: string): string {
+  return sourceDirectory === '.' ? name : `${sourceDirectory}/${name}`;
+}
+
+export function objectOf({ objectDirectory, suffix }: Compile, name: string): string {
+  return `${objectDirectory}/${name}${suffix}`;
+}
+
+export function outputsOf(edge: Edge): readonly string[] {
+  return edge.kind === 'compile' ? edge.names.map((name) => objectOf(edge, name)) : edge.outputs;
+}
+
+/** Every path that the edge waits for, other than the objects of the compiles it names. */
+export function inputsOf(edge: Edge): string[] {
+  const sources = edge.kind === 'compile' ? edge.names.map((name) => sourceOf(edge, name)) : [];
+  return sources.concat(edge.inputs, ('after' in edge && edge.after) || []);
+}

@@ -1,0 +1,141 @@
+/** A whole project's edges, checked against each other. */
+
+import { type Diagnostic, error, place } from '../graph/diagnostic.js';
+import { unique } from '../graph/lists.js';
+import { directoryName } from '../graph/paths.js';
+import { findCycles, reach, showCycle } from '../graph/walk.js';
+import { type Compile, type Edge, inputsOf, objectOf, outputsOf, type Producer } from './edges.js';
+import type { Forwarders } from './rules/headers.js';
+import type { Buildable, VariantPlan } from './rules/variant-plan.js';
+
+interface Parts {
+  readonly builddir: string;
+  readonly compiles: readonly Compile[];
+  readonly precompiles: readonly Compile[];
+  readonly edges: readonly Producer[];
+  readonly variants: readonly VariantPlan[];
+  readonly forwarders: ReadonlyMap<string | undefined, Forwarders>;
+  readonly diagnostics: Diagnostic[];
+}
+
+export class Plan {
+  readonly compiles: readonly Compile[];
+  readonly edges: Producer[] = [];
+  readonly forwarders;
+  readonly diagnostics;
+  readonly variants;
+  private readonly producers = new Map<string, Edge>();
+  private names: Map<string, Buildable> | undefined;
+
+  constructor({ builddir, compiles, precompiles, edges, variants, forwarders, diagnostics }: Parts) {
+    this.compiles = precompiles.concat(compiles);
+    this.variants = variants;
+    this.forwarders = forwarders;
+    this.diagnostics = diagnostics;
+    for (const compile of precompiles) this.producers.set(objectOf(compile, compile.names[0] ?? ''), compile);
+    for (const edge of edges) if (this.claim(edge)) this.edges.push(edge);
+    this.checkDirectories(builddir);
+    this.checkCycles();
+    // Their names are ours, so they cannot clash, and there are too many to index for nothing.
+    for (const { step } of forwarders.values()) this.edges.push(step);
+  }
+
+  get buildables(): ReadonlyMap<string, Buildable> {
+    this.names ??= new Map(
+      this.variants.flatMap(({ buildables }) => buildables.map((each) => [each.name, each] as const)),
+    );
+    return this.names;
+  }
+
+  /** Whether this is an output other than an object or a forwarding header, or a name that can be built. */
+  produces(node: string): boolean {
+    return this.producers.has(node);
+  }
+
+  /** The edges that building these nodes can run. */
+  edgesFor(nodes: readonly string[]): Set<Edge> {
+    return reach(
+      nodes.flatMap((node) => this.producers.get(node) ?? []),
+      (edge) => this.before(edge),
+    );
+  }
+
+  /** Every path in the build directory that is the graph's to delete. */
+  disposableOutputs(): string[] {
+    return [...this.compiles, ...this.edges].flatMap((edge) => {
+      if (edge.kind !== 'step') return edge.kind === 'alias' ? [] : outputsOf(edge);
+      return edge.kept ? [] : edge.outputs.concat(edge.byproducts ?? []);
+    });
+  }
+
+  private before(edge: Edge): Edge[] {
+    const producers = inputsOf(edge).flatMap((input) => this.producers.get(input) ?? []);
+    return 'objects' in edge ? producers.concat(edge.objects) : producers;
+  }
+
+  /** Two products in one directory may ask for the same copy; that is one step. Any other clash is an error. */
+  private claim(edge: Producer): boolean {
+    for (const output of edge.outputs) {
+      const other = this.producers.get(output);
+      if (!other || other.kind === 'compile') continue;
+      const isSame =
+        edge.kind === 'step' &&
+        other.kind === 'step' &&
+        edge.command === other.command &&
+        edge.data?.content === other.data?.content;
+      if (!isSame)
+        this.diagnostics.push(
+          error(edge.origin, `${describe(other)} and ${describe(edge)} are both bound for '${output}'`),
+        );
+      return false;
+    }
+    for (const output of edge.outputs) this.producers.set(output, edge);
+    return true;
+  }
+
+  private checkDirectories(builddir: string): void {
+    const checked = new Set<string>();
+    for (const edge of this.edges) {
+      if (edge.kind !== 'step') continue;
+      for (const output of edge.outputs) {
+        for (
+          let above = directoryName(output);
+          above.length > builddir.length && !checked.has(above);
+          above = directoryName(above)
+        ) {
+          checked.add(above);
+          const other = this.producers.get(above);
+          if (!other || other.kind === 'compile') continue;
+          this.diagnostics.push(
+            error(
+              edge.origin,
+              `${describe(other)} is bound for '${above}', which ${describe(edge)} needs as a directory`,
+            ),
+          );
+        }
+      }
+    }
+  }
+
+  private checkCycles(): void {
+    const suspects = this.edges.filter((edge) => edge.kind === 'step' && edge.mayLoop);
+    for (const cycle of findCycles<Edge>(suspects, (edge) => this.before(edge))) {
+      const steps = cycle.filter((edge) => edge.kind === 'step' || edge.kind === 'link');
+      const origin = steps.find((edge) => edge.kind === 'step' && edge.mayLoop)?.origin;
+      const path = showCycle(unique(steps.map(({ description }) => description)));
+      this.diagnostics.push(
+        error(
+          origin,
+          `this step would need itself through a cycle: ${path}`,
+          "each step waits for the next; a tool cannot 'require' what it generates",
+        ),
+      );
+    }
+  }
+}
+
+function describe(edge: Producer): string {
+  const source = edge.kind === 'step' && !edge.inputs[0]?.startsWith('/') ? edge.inputs[0] : undefined;
+  const where = edge.origin ? place(edge.origin) : 'rave';
+  return source ? `'${source}' (${where})` : `the result of ${where}`;
+}

@@ -1,0 +1,163 @@
+/** Graph to edges. It plans again only the targets that a change can reach. */
+
+import { isDeepStrictEqual } from 'node:util';
+import type { Diagnostic } from '../graph/diagnostic.js';
+import type { Graph } from '../graph/graph.js';
+import { addTo, append, sameItems } from '../graph/lists.js';
+import type { Variant } from '../graph/model.js';
+import type { Compile, Prelude, Producer } from './edges.js';
+import { Plan } from './plan.js';
+import type { PreludeUse } from './rules/compile.js';
+import { type Exports, exportsOf, type Forwarders, forwarders } from './rules/headers.js';
+import { precompile } from './rules/prelude.js';
+import type { Peers } from './rules/product.js';
+import { planObjects, sameView, type VariantObjects, visibleExports } from './rules/variant-objects.js';
+import { planVariant, type VariantPlan } from './rules/variant-plan.js';
+import { Scope, type Settings } from './scope.js';
+
+interface Planned {
+  objects: VariantObjects;
+  plan: VariantPlan | undefined;
+}
+
+interface Forwarded {
+  readonly exported: readonly Exports[];
+  readonly preludes: readonly Prelude[];
+  readonly result: Forwarders;
+}
+
+function sameExports(a: readonly Exports[], b: readonly Exports[]): boolean {
+  return (
+    a.length === b.length &&
+    a.every(
+      (each, index) =>
+        each === b[index] ||
+        (each.name === b[index]?.name && isDeepStrictEqual([...each.headers], [...b[index].headers])),
+    )
+  );
+}
+
+export class Planner {
+  private last: { graph: Graph; plan: Plan } | undefined;
+  private planned = new Map<Variant, Planned>();
+  private precompiled = new Map<string, Compile>();
+  private forwarded = new Map<string | undefined, Forwarded>();
+
+  constructor(private readonly settings: Settings) {}
+
+  /** The graph must have no errors. */
+  plan(graph: Graph): Plan {
+    if (this.last?.graph === graph) return this.last.plan;
+    if (this.last?.graph.tools !== graph.tools) this.planned.clear();
+    this.updateObjects(graph);
+
+    const peers: Peers = {
+      objectsOf: (variant, arch) => {
+        const { objects } = this.entry(variant).objects;
+        return (
+          objects[variant.slices.findIndex((slice) => slice.arch === arch)] ?? {
+            compiles: [],
+            hasCxx: false,
+            preludes: [],
+          }
+        );
+      },
+      productOf: (variant) => planOf(variant).product,
+    };
+    const planOf = (variant: Variant): VariantPlan => {
+      const entry = this.entry(variant);
+      return (entry.plan ??= planVariant(new Scope(this.settings, graph, variant), peers, entry.objects));
+    };
+
+    const compiles: Compile[] = [];
+    const edges: Producer[] = [];
+    const variants: VariantPlan[] = [];
+    const diagnostics: Diagnostic[] = [];
+    const uses: PreludeUse[] = [];
+    for (const variant of graph.variants) {
+      const plan = planOf(variant);
+      append(compiles, plan.compiles);
+      append(uses, plan.preludes);
+      append(edges, plan.edges);
+      append(diagnostics, plan.diagnostics);
+      variants.push(plan);
+    }
+    const shared = this.shareSteps(graph, uses);
+    const plan = new Plan({ builddir: this.settings.builddir, compiles, edges, variants, diagnostics, ...shared });
+    this.last = { graph, plan };
+    return plan;
+  }
+
+  private entry(variant: Variant): Planned {
+    const entry = this.planned.get(variant);
+    if (!entry) throw new Error(`${variant.label} is not in the planned graph`);
+    return entry;
+  }
+
+  private updateObjects(graph: Graph): void {
+    const changed = graph.variants.filter((variant) => !this.planned.has(variant));
+    const isColdStart = this.planned.size === 0;
+    for (const variant of this.planned.keys()) {
+      if (graph.find(variant.name, variant.config) === variant) continue;
+      this.planned.delete(variant);
+      changed.push(variant);
+    }
+    for (const variant of isColdStart ? changed : graph.dependents(changed)) {
+      if (graph.find(variant.name, variant.config) !== variant) continue;
+      const old = this.planned.get(variant)?.objects;
+      const visible = visibleExports(graph, variant);
+      // Generated sources may come from a tool that has moved.
+      const holds = old && old.edges.length === 0 && sameView(old.visible, visible);
+      const objects = holds ? old : planObjects(new Scope(this.settings, graph, variant), visible);
+      this.planned.set(variant, { objects, plan: undefined });
+    }
+  }
+
+  /** The steps that serve many targets: precompiled preludes, and each config's forwarding headers. */
+  private shareSteps(
+    graph: Graph,
+    uses: readonly PreludeUse[],
+  ): { precompiles: Compile[]; forwarders: Map<string | undefined, Forwarders> } {
+    const byStub = new Map<string, PreludeUse[]>();
+    for (const use of uses) addTo(byStub, use.prelude.stub, use);
+    const preludes = new Map<string | undefined, Prelude[]>();
+    const precompiled = new Map<string, Compile>();
+    for (const [stub, [first, ...others]] of byStub) {
+      if (!first) continue;
+      addTo(preludes, first.config, first.prelude);
+      const fresh = precompile([first, ...others]);
+      const old = this.precompiled.get(stub);
+      precompiled.set(stub, old && isDeepStrictEqual(old, fresh) ? old : fresh);
+    }
+    this.precompiled = precompiled;
+
+    const exportsByConfig = new Map<string | undefined, Exports[]>();
+    for (const variant of graph.variants) {
+      const exported = exportsOf(variant);
+      if (exported.headers.size > 0) addTo(exportsByConfig, variant.config, exported);
+    }
+    const forwarded = new Map<string | undefined, Forwarded>();
+    for (const config of new Set([...exportsByConfig.keys(), ...preludes.keys()])) {
+      const exported = exportsByConfig.get(config) ?? [];
+      const stubs = preludes.get(config) ?? [];
+      const old = this.forwarded.get(config);
+      const holds =
+        old &&
+        sameExports(old.exported, exported) &&
+        sameItems(
+          old.preludes.map(({ stub }) => stub),
+          stubs.map(({ stub }) => stub),
+        );
+      forwarded.set(config, {
+        exported,
+        preludes: stubs,
+        result: holds ? old.result : forwarders(this.settings, config, exported, stubs),
+      });
+    }
+    this.forwarded = forwarded;
+    return {
+      precompiles: [...precompiled.values()],
+      forwarders: new Map([...forwarded].map(([config, { result }]) => [config, result])),
+    };
+  }
+}

@@ -1,0 +1,36 @@
+/** What differs between macOS and Linux. Each command is shell text. */
+
+import type { ToolVariable } from '../graph/graph.js';
+
+export interface Platform {
+  readonly isApple: boolean;
+  /** What each tool variable means where it is not set. */
+  readonly tools: Readonly<Record<ToolVariable, string>>;
+  /** Links C++ where `CXX` is not set. */
+  readonly cxxDriver: string;
+}
+
+export const XCRUN = 'xcrun --sdk macosx';
+
+export const PLATFORMS = {
+  macos: {
+    isApple: true,
+    tools: {
+      CC: `${XCRUN} clang`,
+      CXX: `${XCRUN} clang`,
+      LIPO: `${XCRUN} lipo`,
+      CODESIGN: 'xcrun codesign',
+      LAUNCHER: '',
+    },
+    cxxDriver: `${XCRUN} clang++`,
+  },
+  linux: {
+    isApple: false,
+    tools: { CC: 'cc', CXX: 'c++', LIPO: '', CODESIGN: '', LAUNCHER: '' },
+    cxxDriver: 'c++',
+  },
+} as const satisfies Record<string, Platform>;
+
+export type PlatformName = keyof typeof PLATFORMS;
+
+export const HOST: PlatformName = process.platform === 'darwin' ? 'macos' : 'linux';

@@ -1,0 +1,85 @@
+/**
+ * Exported headers. Each is a one-line header that includes the real one, so that errors and editors lead to the
+ * file that people edit. One step per config writes them all.
+ */
+
+import { type Diagnostic, error, place, type Span } from '../../graph/diagnostic.js';
+import type { Variant } from '../../graph/model.js';
+import { baseName, directoryName, joinPath } from '../../graph/paths.js';
+import { fitsDepfile } from '../depfile.js';
+import type { Prelude, Step } from '../edges.js';
+import { forwarderList, includeRoot } from '../layout.js';
+import { helperCall, type Settings } from '../scope.js';
+import type { ForwardJob } from '../steps/forward.js';
+
+export interface Exports {
+  readonly name: string;
+  /** Each exported name, and the real header. */
+  readonly headers: ReadonlyMap<string, string>;
+  /** They come from several directories, so they cannot find each other beside themselves. */
+  readonly scattered: boolean;
+  readonly fitsDepfile: boolean;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+const known = new WeakMap<Variant, Exports>();
+
+export function exportsOf(variant: Variant): Exports {
+  let exported = known.get(variant);
+  if (!exported) known.set(variant, (exported = findExports(variant)));
+  return exported;
+}
+
+function findExports({ name, slices }: Variant): Exports {
+  const headers = new Map<string, string>();
+  const spans = new Map<string, Span>();
+  const diagnostics: Diagnostic[] = [];
+  for (const { span, entries } of slices.flatMap((slice) => slice.headers)) {
+    for (const { path } of entries) {
+      const exported = baseName(path);
+      const other = headers.get(exported);
+      if (other === undefined) {
+        headers.set(exported, path);
+        spans.set(exported, span);
+      } else if (other !== path) {
+        const first = `'${other}' (${place(spans.get(exported) ?? span)})`;
+        diagnostics.push(
+          error(span, `${first} and '${path}' (${place(span)}) are both exported as <${name}/${exported}>`),
+        );
+      }
+    }
+  }
+  const paths = [...headers.values()];
+  const scattered = new Set(paths.map(directoryName)).size > 1;
+  return { name, headers, scattered, fitsDepfile: fitsDepfile(name) && paths.every(fitsDepfile), diagnostics };
+}
+
+export interface Forwarders {
+  readonly job: ForwardJob;
+  readonly step: Step;
+}
+
+export function forwarders(
+  { root, builddir }: Settings,
+  config: string | undefined,
+  exported: readonly Exports[],
+  preludes: readonly Prelude[],
+): Forwarders {
+  const include = includeRoot(builddir, config);
+  const headers: [string, string[]][] = [];
+  for (const { name, headers: own } of exported) {
+    for (const [header, real] of own) headers.push([`${include}/${name}/${name}/${header}`, [joinPath(root, real)]]);
+  }
+  for (const { stub, headers: real } of preludes) headers.push([stub, real.map((file) => joinPath(root, file))]);
+  const list = forwarderList(builddir, config);
+  const job = { builddir, list, headers };
+  const step: Step = {
+    kind: 'step',
+    description: config === undefined ? 'Export headers' : `Export headers (${config})`,
+    ...helperCall(builddir, 'forward', list, job),
+    outputs: [list, ...headers.map(([file]) => file)],
+    inputs: [],
+    restat: true,
+  };
+  return { job, step };
+}

@@ -1,0 +1,35 @@
+/** Precompiled headers: one for each distinct set of flags. */
+
+import { unique } from '../../graph/lists.js';
+import { baseName, directoryName } from '../../graph/paths.js';
+import { commandLine } from '../../graph/shell.js';
+import type { Compile } from '../edges.js';
+import type { PreludeUse } from './compile.js';
+
+/** `uses` share a stub. The prelude sees the exported headers that all of them see. */
+export function precompile(uses: readonly [PreludeUse, ...PreludeUse[]]): Compile {
+  const [{ user, prelude, language, config }] = uses;
+  const directory = directoryName(prelude.stub);
+  let { includes } = user;
+  for (const use of uses) {
+    const seen = new Set(includes.length > 0 ? use.user.includes : []);
+    includes = includes.filter((name) => seen.has(name));
+  }
+  const flagFiles = uses.flatMap((use) => use.user.inputs).filter((file) => file !== `${prelude.stub}.gch`);
+  return {
+    ...user,
+    id: ['', config ?? '', baseName(directory)],
+    description: '(prelude)',
+    flags: commandLine(user.flags, `-x ${language.name}-header`),
+    prelude: undefined,
+    quoteDirectories: [],
+    includes,
+    sourceDirectory: directory,
+    objectDirectory: directory,
+    names: [baseName(prelude.stub)],
+    // Both gcc and clang look for this ending beside a file given to -include.
+    suffix: '.gch',
+    inputs: unique([...prelude.headers, ...flagFiles]),
+    after: [],
+  };
+}

@@ -1,0 +1,107 @@
+/** `files` and `copy`: a product's own, and those of all that it requires. */
+
+import { type Span, warning } from '../../graph/diagnostic.js';
+import type { Resource, Slice, Tree, Variant } from '../../graph/model.js';
+import { baseName, joinPath } from '../../graph/paths.js';
+import { quote, quotePath } from '../../graph/shell.js';
+import type { ProductPaths } from '../layout.js';
+import { HOST } from '../platform.js';
+import type { Scope } from '../scope.js';
+import { addChain, chainFor } from './transforms.js';
+
+export interface Product extends ProductPaths {
+  /** Every file of the product. */
+  readonly contents: readonly string[];
+}
+
+// With no umask, cp keeps the permission bits. On a Mac, -X drops the Finder data that codesign refuses.
+const COPY = `umask 0 && cp${HOST === 'macos' ? ' -X' : ''}`;
+
+export function copyCommand(from: string, to: string): string {
+  return `rm -f ${quote(to)} && (${COPY} ${quotePath(from)} ${quote(to)})`;
+}
+
+const NEEDS_A_TRANSFORM = ['.icon', '.tbz.bl'];
+
+function copyFile(scope: Scope, from: string, to: string, origin: Span): void {
+  scope.add({
+    description: `Copy ${scope.short(to)}`,
+    command: copyCommand(from, to),
+    outputs: [to],
+    inputs: [scope.input(from)],
+    origin,
+  });
+}
+
+function place(
+  scope: Scope,
+  slice: Slice,
+  source: Tree,
+  directory: string,
+  span: Span,
+  transformed: boolean,
+): string[] {
+  const name = baseName(source.path);
+  const target = `${directory}/${name}`;
+  if (!scope.checkInside(target, span)) return [];
+  const chain = transformed ? chainFor(scope, slice, source, span) : [];
+  if (chain.length > 0) return addChain(scope, slice, source, chain, directory, span);
+
+  const ending = transformed ? NEEDS_A_TRANSFORM.find((end) => name.endsWith(end)) : undefined;
+  if (ending) {
+    const hint = `add a line such as: transform ${ending} TO "COMMAND '\${in}' '\${out}'"`;
+    scope.diagnostics.push(warning(span, `'${source.path}' is copied as it is: it needs a 'transform'`, hint));
+  }
+  if (!source.children) {
+    copyFile(scope, source.path, target, span);
+    return [target];
+  }
+  const inside = transformed && !ending && !name.endsWith('.xcassets');
+  return source.children.flatMap((child) => place(scope, slice, child, target, span, inside));
+}
+
+function embed(scope: Scope, inner: Variant, product: Product, directory: string, { span }: Resource): string[] {
+  const { bundle, signed } = product;
+  const target = joinPath(directory, bundle ? baseName(bundle) : (inner.slices[0].executable?.path ?? ''));
+  if (!scope.checkInside(target, span)) return [];
+  if (!bundle) {
+    copyFile(scope, product.product, target, span);
+    return [target];
+  }
+  const files = product.contents
+    .filter((file) => file.startsWith(`${bundle}/`))
+    .map((file) => target + file.slice(bundle.length));
+  const outputs = files.length > 0 ? files : [target];
+  scope.add({
+    description: `Copy ${scope.short(target)}`,
+    // Whole, because the signature is among the bundle's files but not among its outputs.
+    command: `rm -rf ${quote(target)} && (${COPY} -R ${quote(bundle)} ${quote(target)})`,
+    outputs,
+    inputs: signed,
+    byproducts: [target],
+    origin: span,
+  });
+  return outputs;
+}
+
+/** Returns the files that they put in the product. */
+export function addResources(
+  scope: Scope,
+  directory: string,
+  productOf: (variant: Variant) => Product | undefined,
+): string[] {
+  const { graph, variant, main } = scope;
+  return graph.linked(variant, main.arch).flatMap(({ slices: [slice] }) =>
+    slice.resources.flatMap((resource) => {
+      const destination = joinPath(directory, resource.destination);
+      if (resource.target === undefined) {
+        return resource.entries.flatMap((entry) =>
+          place(scope, slice, entry, destination, resource.span, resource.transformed),
+        );
+      }
+      const inner = graph.find(resource.target, variant.config);
+      const product = inner && productOf(inner);
+      return product ? embed(scope, inner, product, destination, resource) : [];
+    }),
+  );
+}

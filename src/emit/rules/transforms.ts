@@ -1,0 +1,251 @@
+/** The built-in transforms, and how transforms chain. */
+
+import { type Span, warning } from '../../graph/diagnostic.js';
+import { slotNames } from '../../graph/evaluate/declarations.js';
+import { unique } from '../../graph/lists.js';
+import { filesIn, pathsOf, type Slice, type Transform, type Tree } from '../../graph/model.js';
+import { baseName, directoryName, projectPath } from '../../graph/paths.js';
+import { commandLine, quote, quotePath, splitWords, unmark } from '../../graph/shell.js';
+import type { Step } from '../edges.js';
+import { helperCommand, type Scope } from '../scope.js';
+import type { FillJob } from '../steps/fill.js';
+import { parseMarkdownFlags } from '../steps/markdown-flags.js';
+
+/** One application of a transform. `slice` is that of the target that lists the file. */
+interface Use {
+  readonly scope: Scope;
+  readonly slice: Slice;
+  readonly input: string;
+  readonly output: string;
+  readonly earlier: readonly Rule[];
+}
+
+type Recipe = Pick<Step, 'command' | 'description' | 'inputs' | 'data' | 'restat' | 'mayLoop'>;
+
+interface Rule {
+  readonly from: string;
+  /** With a leading dot, the ending that replaces `from`; else the whole name. Undefined keeps the name. */
+  readonly to?: string;
+  /** The ending of a second output. */
+  readonly also?: string;
+  readonly takes: 'file' | 'directory' | 'either';
+  readonly needsApple?: true;
+  recipe(use: Use): Recipe;
+}
+
+export function fill(
+  { scope, slice, input, output }: Omit<Use, 'earlier'>,
+  mode: Pick<FillJob, 'unknown' | 'utf16'>,
+): Recipe {
+  const variables = [...slice.variables]
+    .map(([name, { marked }]): [string, string] => [name, unmark(marked)])
+    .filter(([, text]) => !slice.notarization?.password || !text.includes(slice.notarization.password));
+  const call = scope.helper('fill', output, { input, output, variables, ...mode } satisfies FillJob);
+  return {
+    ...call,
+    command: commandLine(call.command, scope.flags(slice, 'PLIST_FLAGS')),
+    description: 'Fill in',
+    inputs: scope.filesOf(slice, 'PLIST_FLAGS'),
+  };
+}
+
+function ragel(from: string, to: string): Rule {
+  return {
+    from,
+    to,
+    takes: 'file',
+    recipe: ({ scope, slice, input, output }) => ({
+      command: commandLine('ragel', scope.flags(slice, 'RAGEL_FLAGS'), '-o', quote(output), quotePath(input)),
+      description: 'Generate',
+      inputs: scope.filesOf(slice, 'RAGEL_FLAGS'),
+    }),
+  };
+}
+
+function markdown(from: string): Rule {
+  return {
+    from,
+    to: '.html',
+    takes: 'file',
+    recipe({ scope, slice, input, output }) {
+      const flags = scope.flags(slice, 'MD_FLAGS');
+      const { header, footer } = parseMarkdownFlags(splitWords(flags));
+      const templates = [header, footer].flatMap((file) =>
+        file && !/[$`~]/.test(file) ? projectPath(scope.settings.root, file) : [],
+      );
+      return {
+        command: commandLine(helperCommand('markdown', input, output), flags),
+        description: 'Convert',
+        inputs: [...scope.filesOf(slice, 'MD_FLAGS'), ...templates],
+        restat: true,
+      };
+    },
+  };
+}
+
+const strictFill = (use: Use): Recipe => ({ ...fill(use, { unknown: 'error', utf16: false }), restat: true });
+const INFO_STRINGS: Rule = { from: 'InfoPlist.strings', takes: 'file', recipe: strictFill };
+
+const BUILT_IN: readonly Rule[] = [
+  ragel('.rl', '.cc'),
+  ragel('.cc.rl', '.cc'),
+  ragel('.mm.rl', '.mm'),
+  {
+    from: '.capnp',
+    to: '.capnp.c++',
+    also: '.capnp.h',
+    takes: 'file',
+    recipe: ({ slice, input, output }) => ({
+      command: `capnp compile ${quote(`-oc++:${directoryName(output)}`)} ${quote(`--src-prefix=${directoryName(input)}`)} ${quotePath(input)}`,
+      description: 'Generate',
+      // Schemas import each other, and capnp writes no depfile.
+      inputs: pathsOf(slice.sources).filter((file) => file.endsWith('.capnp')),
+    }),
+  },
+  { from: 'Info.plist', takes: 'file', recipe: strictFill },
+  INFO_STRINGS,
+  {
+    from: '.strings',
+    takes: 'file',
+    recipe: (use) => ({
+      // A value that was filled in must not be filled in again.
+      ...fill(use, { unknown: use.earlier.includes(INFO_STRINGS) ? 'fill nothing' : 'keep', utf16: true }),
+      restat: true,
+    }),
+  },
+  markdown('.md'),
+  markdown('.mdown'),
+  {
+    from: '.xib',
+    to: '.nib',
+    takes: 'file',
+    needsApple: true,
+    recipe: ({ scope, slice, input, output }) => ({
+      command: commandLine(
+        `rm -rf ${quote(output)} && xcrun ibtool --compile`,
+        quote(output),
+        scope.flags(slice, 'IB_FLAGS'),
+        quotePath(input),
+      ),
+      description: 'Compile',
+      inputs: scope.filesOf(slice, 'IB_FLAGS'),
+    }),
+  },
+  {
+    from: '.xcassets',
+    to: 'Assets.car',
+    takes: 'directory',
+    needsApple: true,
+    recipe: ({ scope, slice, input, output }) => ({
+      command: commandLine(
+        'xcrun actool --compile',
+        quote(directoryName(output)),
+        scope.flags(slice, 'AC_FLAGS'),
+        quotePath(input),
+      ),
+      description: 'Compile',
+      inputs: scope.filesOf(slice, 'AC_FLAGS'),
+    }),
+  },
+];
+
+const customRules = new WeakMap<Transform, Rule>();
+
+function custom(transform: Transform): Rule {
+  const { from, to, script } = transform;
+  const rule: Rule = customRules.get(transform) ?? {
+    from,
+    to,
+    takes: 'either',
+    recipe({ scope, input, output }) {
+      const { command, inputs } = scope.script(script, ({ kind }) => (kind === 'in' ? input : output));
+      const remove = `rm -rf ${quote(output)}`;
+      return {
+        // Ninja would trust a half-written output once the command is changed back.
+        command: `${remove} && ${command} || { status=$?; ${remove}; exit $status; }`,
+        description: 'Transform to',
+        inputs,
+        mayLoop: slotNames(script, 'tool').length > 0,
+      };
+    },
+  };
+  customRules.set(transform, rule);
+  return rule;
+}
+
+function hasEnding(name: string, ending: string): boolean {
+  return name.endsWith(ending) && !(/^\w/.test(ending) && /\w/.test(name.charAt(name.length - ending.length - 1)));
+}
+
+export interface Stage {
+  readonly rule: Rule;
+  readonly names: readonly [string, ...string[]];
+}
+
+/** The transforms that apply to a file, in order, each with the names it makes. */
+export function chainFor(scope: Scope, slice: Slice, { path, children }: Tree, span: Span): Stage[] {
+  const own = [...slice.transforms.values()].map(custom);
+  const rules = own.length === 0 ? BUILT_IN : [...own, ...BUILT_IN.filter(({ from }) => !slice.transforms.has(from))];
+  const chain: Stage[] = [];
+  for (let name = baseName(path); ;) {
+    const shape = children && chain.length === 0 ? 'directory' : 'file';
+    let rule: Rule | undefined;
+    for (const next of rules) {
+      const applies = hasEnding(name, next.from) && (next.takes === shape || next.takes === 'either');
+      if (applies && next.from.length > (rule?.from.length ?? 0) && !chain.some((stage) => stage.rule === next))
+        rule = next;
+    }
+    if (!rule) return chain;
+    if (rule.needsApple && !scope.settings.platform.isApple) {
+      scope.diagnostics.push({
+        ...warning(span, `${rule.from} files need macOS, and are copied as they are`),
+        once: true,
+      });
+      return chain;
+    }
+    const stem = name.slice(0, -rule.from.length);
+    name = rule.to === undefined ? name : rule.to.startsWith('.') ? stem + rule.to : rule.to;
+    chain.push({ rule, names: rule.also ? [name, stem + rule.also] : [name] });
+  }
+}
+
+/** Adds the steps of a chain that ends in `directory`, and returns the last one's outputs. */
+export function addChain(
+  scope: Scope,
+  slice: Slice,
+  source: Tree,
+  chain: readonly Stage[],
+  directory: string,
+  origin: Span,
+): string[] {
+  let input = source.path;
+  let outputs: string[] = [];
+  for (const [index, { rule, names }] of chain.entries()) {
+    const place =
+      index === chain.length - 1
+        ? directory
+        : `${scope.base}/_Stages/${index + 1}${directory.slice(scope.base.length)}`;
+    outputs = names.map((name) => `${place}/${name}`);
+    const output = `${place}/${names[0]}`;
+    const recipe = rule.recipe({
+      scope,
+      slice,
+      input,
+      output,
+      earlier: chain.slice(0, index).map((stage) => stage.rule),
+    });
+    const read = index === 0 ? filesIn(source) : [input];
+    // Removing a file from a directory changes no remaining input, so the list is part of the step.
+    const data = recipe.data ?? (index === 0 && source.children ? scope.helper('', output, read).data : undefined);
+    scope.add({
+      ...recipe,
+      data,
+      description: `${recipe.description} ${scope.short(output)}`,
+      outputs,
+      inputs: unique([...read.map((file) => scope.input(file)), ...recipe.inputs]),
+      origin,
+    });
+    input = output;
+  }
+  return outputs;
+}

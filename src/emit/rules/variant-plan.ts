@@ -1,0 +1,118 @@
+/** Everything that one target in one config adds to the manifest, and the names it offers. */
+
+import type { Diagnostic } from '../../graph/diagnostic.js';
+import type { Variant } from '../../graph/model.js';
+import { quote } from '../../graph/shell.js';
+import type { Compile, Producer } from '../edges.js';
+import { STEP_HELPER } from '../installation.js';
+import type { Scope } from '../scope.js';
+import type { TestProgram } from '../steps/run-tests.js';
+import { addActions } from './actions.js';
+import type { PreludeUse } from './compile.js';
+import { addExpansions } from './expansions.js';
+import { checkFrameworks } from './link.js';
+import { addNotarization } from './notarize.js';
+import { addProduct, type Peers } from './product.js';
+import type { Product } from './resources.js';
+import { addTests } from './tests.js';
+import type { VariantObjects } from './variant-objects.js';
+
+export interface Buildable {
+  readonly name: string;
+  readonly kind: 'product' | 'run' | 'test' | 'action' | 'notarize';
+  readonly target: string;
+  readonly config: string | undefined;
+  /** The product, or an action's output. */
+  readonly path?: string | undefined;
+  /** What can be built ahead of the part that needs the user's terminal. */
+  readonly prerequisites: readonly string[];
+  /** For `run`: the program and its first arguments. */
+  readonly command?: readonly string[];
+  readonly tests?: readonly TestProgram[];
+}
+
+export interface VariantPlan {
+  readonly variant: Variant;
+  readonly compiles: readonly Compile[];
+  readonly edges: readonly Producer[];
+  readonly preludes: readonly PreludeUse[];
+  readonly buildables: readonly Buildable[];
+  readonly product: Product | undefined;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export function planVariant(scope: Scope, peers: Peers, own: VariantObjects): VariantPlan {
+  const { generatedHeaders } = own;
+  const compiles = own.objects.flatMap((objects) => objects.compiles);
+  const { variant, main, settings } = scope;
+  const { label, name: target, config, span } = variant;
+  const buildables: Buildable[] = [];
+
+  const offer = (
+    suffix: string,
+    inputs: readonly string[],
+    what: Omit<Buildable, 'name' | 'target' | 'config'>,
+    objects: readonly Compile[] = [],
+  ): void => {
+    const name = label + suffix;
+    scope.edges.push({ kind: 'alias', outputs: [name], inputs, objects, origin: span });
+    buildables.push({ name, target, config, ...what });
+    if (config === undefined || config !== settings.config) return;
+    scope.edges.push({ kind: 'alias', outputs: [target + suffix], inputs: [name], objects: [], origin: span });
+    buildables.push({ name: target + suffix, target, config, ...what });
+  };
+  // An action of the same name takes the place of a built-in one.
+  const isFree = (name: string): boolean => !main.actions.has(name);
+
+  checkFrameworks(scope);
+  addExpansions(scope);
+  const product = addProduct(scope, peers);
+  const built = { kind: 'product', path: product?.product, prerequisites: [label] } as const;
+  if (product) offer('', product.signed, built);
+  else offer('', generatedHeaders, built, compiles);
+
+  if (product?.executable && isFree('run')) {
+    const { executable, bundle } = product;
+    const command = bundle && settings.platform.isApple ? [...STEP_HELPER, 'launch', bundle, executable] : [executable];
+    const neverWritten = scope.own('Run');
+    scope.add({
+      description: `Run ${label}`,
+      command: command.map(quote).join(' '),
+      outputs: [neverWritten],
+      inputs: product.signed,
+      terminal: true,
+    });
+    offer('/run', [neverWritten], { kind: 'run', path: product.product, prerequisites: [label], command });
+  }
+
+  const notarized = product && main.notarization && addNotarization(scope, main.notarization, product);
+  if (notarized && isFree('notarize'))
+    offer('/notarize', [notarized], { kind: 'notarize', path: product.product, prerequisites: [notarized] });
+
+  for (const { name, output, prerequisites } of addActions(
+    scope,
+    product,
+    notarized ? [notarized] : (product?.signed ?? []),
+  )) {
+    offer(`/${name}`, [output], { kind: 'action', path: output, prerequisites });
+  }
+
+  const tests = addTests(scope, peers, generatedHeaders);
+  if (tests && isFree('test')) {
+    offer('/test', [tests.passed], {
+      kind: 'test',
+      prerequisites: tests.programs.map(({ program }) => program),
+      tests: tests.programs,
+    });
+  }
+
+  return {
+    variant,
+    compiles: compiles.concat(tests?.compiles ?? []),
+    edges: own.edges.concat(scope.edges),
+    preludes: own.objects.flatMap(({ preludes }) => preludes).concat(tests?.preludes ?? []),
+    buildables,
+    product,
+    diagnostics: own.diagnostics.concat(scope.diagnostics),
+  };
+}

@@ -1,0 +1,124 @@
+/** What the rules work with while they plan one target in one config. */
+
+import { type Diagnostic, error, type Span } from '../graph/diagnostic.js';
+import { configDirectory } from '../graph/evaluate/variant.js';
+import type { Graph, ToolVariable } from '../graph/graph.js';
+import type { Script, Slice, Slot, Variant } from '../graph/model.js';
+import { isWithin } from '../graph/paths.js';
+import { markLiteral, operand, quote, toShell, unmark } from '../graph/shell.js';
+import type { Producer, Step } from './edges.js';
+import { STEP_HELPER } from './installation.js';
+import { privateDirectory, productPaths, shortHash } from './layout.js';
+import type { Platform } from './platform.js';
+
+export interface Settings {
+  readonly root: string;
+  readonly builddir: string;
+  readonly platform: Platform;
+  /** What the short names mean. */
+  readonly config: string | undefined;
+}
+
+export class Scope {
+  readonly edges: Producer[] = [];
+  readonly diagnostics: Diagnostic[] = [];
+  /** The build directory, with the config. */
+  readonly base: string;
+  readonly main: Slice;
+
+  constructor(
+    readonly settings: Settings,
+    readonly graph: Graph,
+    readonly variant: Variant,
+  ) {
+    this.base = configDirectory(settings.builddir, variant.config);
+    this.main = variant.slices[0];
+  }
+
+  add(step: Omit<Step, 'kind'>): void {
+    this.edges.push({ kind: 'step', ...step });
+  }
+
+  /** The target's own place in one of the build directory's `_` folders. */
+  own(folder: string, arch?: string): string {
+    return `${this.base}/_${folder}/${this.variant.name}${arch === undefined ? '' : `/${arch}`}`;
+  }
+
+  /** For status lines. */
+  short(file: string): string {
+    return isWithin(this.settings.builddir, file) ? file.slice(this.settings.builddir.length + 1) : file;
+  }
+
+  checkInside(output: string, span: Span): boolean {
+    const isInside = output !== this.base && isWithin(this.base, output);
+    if (!isInside) this.diagnostics.push(error(span, `'${output}' would be outside the build directory`));
+    return isInside;
+  }
+
+  flags(slice: Slice, name: string | undefined): string {
+    const value = name === undefined ? undefined : slice.variables.get(name);
+    return value ? toShell(value.marked) : '';
+  }
+
+  text(name: string): string | undefined {
+    const value = this.main.variables.get(name);
+    return value && unmark(value.marked);
+  }
+
+  /** The tool as the user named it, if they did. */
+  chosenTool(slice: Slice, name: ToolVariable): string | undefined {
+    return slice.variables.has(name) ? this.flags(slice, name) : this.graph.tools.get(name) || undefined;
+  }
+
+  tool(slice: Slice, name: ToolVariable): string {
+    return this.chosenTool(slice, name) || this.settings.platform.tools[name];
+  }
+
+  /** The files that these variables depend on. */
+  filesOf(slice: Slice, ...names: readonly (string | undefined)[]): string[] {
+    const files = names.flatMap((name) => (name === undefined ? [] : (slice.variables.get(name)?.files ?? [])));
+    return files.map((file) => this.input(file));
+  }
+
+  /** To ninja, a file at the root and the target of the same name would be one node. */
+  input(file: string): string {
+    return file === this.variant.name ? `${this.settings.root}/${file}` : file;
+  }
+
+  /** A call of one of our helpers, with `job` as its data. */
+  helper(name: string, output: string, job: unknown): Pick<Step, 'command' | 'data'> {
+    return helperCall(this.settings.builddir, name, output, job);
+  }
+
+  /** A script as one command, and what it depends on. `pathFor` gives the slots other than `${@NAME}`. */
+  script({ parts, files, span }: Script, pathFor: (slot: Slot) => string): { command: string; inputs: string[] } {
+    const inputs = files.map((file) => this.input(file));
+    const toolPath = (name: string): string => {
+      const tool = this.graph.find(name, this.variant.config);
+      const paths = tool && productPaths(this.settings.builddir, tool);
+      if (paths?.executable) inputs.push(...paths.signed);
+      else this.diagnostics.push(error(span, `'${name}' has no executable for '${this.variant.label}' to run`));
+      return paths?.executable ?? '';
+    };
+    const marked = parts.map((part) =>
+      typeof part === 'string'
+        ? part
+        : markLiteral(operand(part.kind === 'tool' ? toolPath(part.name) : pathFor(part))),
+    );
+    return { command: `bash -o pipefail -c ${quote(toShell(marked.join('')))}`, inputs };
+  }
+}
+
+export function helperCommand(...args: readonly string[]): string {
+  return [...STEP_HELPER, ...args].map(quote).join(' ');
+}
+
+export function helperCall(
+  builddir: string,
+  name: string,
+  output: string,
+  job: unknown,
+): Pick<Step, 'command' | 'data'> {
+  const file = `${privateDirectory(builddir)}/${shortHash(output)}.json`;
+  return { command: helperCommand(name, file), data: { file, content: JSON.stringify(job) } };
+}

@@ -1,0 +1,20 @@
+/** Writes the headers that only include other ones. */
+
+import { writeIfChanged } from './files.js';
+import { sweep } from './lost-outputs.js';
+
+export interface ForwardJob {
+  readonly builddir: string;
+  readonly list: string;
+  /** Each header to write, and the absolute paths that it includes. */
+  readonly headers: readonly (readonly [string, readonly string[]])[];
+}
+
+export function forward({ builddir, list, headers }: ForwardJob): void {
+  sweep({ builddir, list, files: headers.map(([file]) => file) });
+  for (const [file, targets] of headers) {
+    // A header's name has no escapes, but it has two kinds of quotes.
+    const lines = targets.map((target) => (target.includes('"') ? `#include <${target}>\n` : `#include "${target}"\n`));
+    writeIfChanged(file, lines.join(''));
+  }
+}

@@ -1,0 +1,39 @@
+/** Opens a macOS bundle, after quitting the copy of it that is running. */
+
+import { setTimeout as sleep } from 'node:timers/promises';
+import { execa } from 'execa';
+import { UserError } from '../../graph/user-error.js';
+
+const QUIT_LIMIT_MS = 30_000;
+
+/** By the executable's path, so that an installed copy with the same name is left alone. */
+async function runningCopies(executable: string): Promise<number[]> {
+  const { stdout } = await execa('ps', ['-axww', '-o', 'pid=', '-o', 'args=']);
+  return stdout.split('\n').flatMap((line) => {
+    const [, pid, command] = /^\s*(\d+) (.*)$/.exec(line) ?? [];
+    return `${command} `.startsWith(`${executable} `) ? [Number(pid)] : [];
+  });
+}
+
+async function quit(bundle: string, executable: string): Promise<void> {
+  const pids = await runningCopies(executable);
+  if (pids.length === 0) return;
+  // Asking lets the application save its state. The path is an argument, so it is never read as script.
+  const script = ['on run argv', 'tell application (item 1 of argv) to quit', 'end run'].flatMap((line) => [
+    '-e',
+    line,
+  ]);
+  const asked = await execa('osascript', [...script, bundle], { reject: false, timeout: QUIT_LIMIT_MS });
+  // Error -128 is the user's "Cancel", in a dialog about unsaved work.
+  if (asked.timedOut || /\(-128\)/.test(asked.stderr ?? ''))
+    throw new UserError(`${bundle} did not quit; close it and try again`);
+  if (asked.failed) await execa('kill', pids.map(String), { reject: false });
+  for (const deadline = Date.now() + QUIT_LIMIT_MS; (await runningCopies(executable)).length > 0; await sleep(50)) {
+    if (Date.now() > deadline) throw new UserError(`${bundle} did not quit; close it and try again`);
+  }
+}
+
+export async function launch(bundle: string, executable: string, args: readonly string[]): Promise<void> {
+  await quit(bundle, executable);
+  await execa('open', args.length > 0 ? [bundle, '--args', ...args] : [bundle], { stdio: 'inherit' });
+}

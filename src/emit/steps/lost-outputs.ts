@@ -1,0 +1,58 @@
+/** Deletes the outputs that a graph once had and has no longer. */
+
+import fs from 'node:fs';
+import { directoryName, isWithin, joinPath } from '../../graph/paths.js';
+import { readIfThere, writeIfChanged } from './files.js';
+
+export interface SweepJob {
+  readonly builddir: string;
+  /** Where the last sweep noted its files. */
+  readonly list: string;
+  readonly files: readonly string[];
+}
+
+const FORMAT = 'rave outputs 1';
+
+/** Whether the path is below the build directory, with no link on the way. */
+function isReallyInside(builddir: string, file: string): boolean {
+  if (file === builddir || !isWithin(builddir, file) || joinPath('.', file) !== file) return false;
+  try {
+    const parent = directoryName(file);
+    return fs.realpathSync.native(parent) === fs.realpathSync.native(builddir) + parent.slice(builddir.length);
+  } catch {
+    return false;
+  }
+}
+
+/** Returns how many there were. Directories left empty go too. */
+export function removeOutputs(builddir: string, files: readonly string[], spared: readonly string[] = []): number {
+  let count = 0;
+  for (const file of files) {
+    const stats = isReallyInside(builddir, file) && fs.lstatSync(file, { throwIfNoEntry: false });
+    if (!stats || (stats.isDirectory() && spared.some((other) => isWithin(file, other)))) continue;
+    fs.rmSync(file, { recursive: true, force: true });
+    count++;
+    try {
+      for (let above = directoryName(file); above !== builddir; above = directoryName(above)) fs.rmdirSync(above);
+    } catch {
+      // Not empty.
+    }
+  }
+  return count;
+}
+
+export function sweep({ builddir, list, files }: SweepJob): void {
+  const content = [FORMAT, ...files.map((file) => file.slice(builddir.length))].join('\n');
+  const old = readIfThere(list)?.toString();
+  if (old === content) return;
+  const [format, ...before] = old?.split('\n') ?? [];
+  if (format === FORMAT) {
+    const wanted = new Set(files);
+    removeOutputs(
+      builddir,
+      before.map((file) => builddir + file).filter((file) => !wanted.has(file)),
+      files,
+    );
+  }
+  writeIfChanged(list, content);
+}

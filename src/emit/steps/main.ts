@@ -1,0 +1,65 @@
+/** The helpers that build steps call: `step.js NAME ARGUMENT…`. Each loads only what it needs. */
+
+import fs from 'node:fs';
+import { describeError, UserError } from '../../graph/user-error.js';
+import { HEADER_PREFIX, parseDepfile, PRINTED_TARGET } from '../depfile.js';
+import { PlacedError } from './files.js';
+import { fill, type FillJob } from './fill.js';
+import { forward, type ForwardJob } from './forward.js';
+import { sweep, type SweepJob } from './lost-outputs.js';
+import type { NotarizeJob } from './notarize-await.js';
+import type { TestJob } from './run-tests.js';
+
+/** Ninja leaves a step's data behind when the step fails, and it may hold a password. */
+function takeJob(file: string): unknown {
+  const job: unknown = JSON.parse(fs.readFileSync(file, 'utf8'));
+  fs.rmSync(file);
+  return job;
+}
+
+const HELPERS = new Map<string, (first: string, ...rest: string[]) => void | Promise<void>>([
+  ['fill', (job, ...flags) => fill(takeJob(job) as FillJob, flags)],
+  ['forward', (job) => forward(takeJob(job) as ForwardJob)],
+  ['sweep', (job) => sweep(takeJob(job) as SweepJob)],
+  [
+    'markdown',
+    async (input, output = '', ...flags) => (await import('./markdown.js')).convertMarkdown(input, output, flags),
+  ],
+  [
+    'launch',
+    async (bundle, executable = '', ...args) => (await import('./launch.js')).launch(bundle, executable, args),
+  ],
+  ['notarize_await', async (job) => (await import('./notarize-await.js')).notarizeAwait(takeJob(job) as NotarizeJob)],
+  [
+    'print-headers',
+    (depfile) => {
+      const headers = parseDepfile(fs.readFileSync(depfile, 'utf8'), PRINTED_TARGET);
+      process.stdout.write(headers.map((header) => `${HEADER_PREFIX} ${header}\n`).join(''));
+      fs.rmSync(depfile);
+    },
+  ],
+  [
+    'test',
+    async (job) => {
+      const { programs, passed } = takeJob(job) as TestJob;
+      const { runTests } = await import('./run-tests.js');
+      fs.rmSync(passed, { force: true });
+      if (await runTests(programs, { cwd: process.cwd() })) fs.writeFileSync(passed, '');
+      else process.exitCode = 1;
+    },
+  ],
+]);
+
+async function main([name = '', first, ...rest]: readonly string[]): Promise<void> {
+  try {
+    const helper = HELPERS.get(name);
+    if (!helper || first === undefined)
+      throw new UserError("this manifest is from another version of rave; run 'rave gen'");
+    await helper(first, ...rest);
+  } catch (error) {
+    console.error(error instanceof PlacedError ? error.message : `rave: error: ${describeError(error)}`);
+    process.exitCode = 1;
+  }
+}
+
+void main(process.argv.slice(2));
