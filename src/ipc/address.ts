@@ -1,0 +1,67 @@
+/** From a directory to its project, and from a project to its socket. */
+
+import fs from 'node:fs';
+import path from 'node:path';
+import { errorCode, UserError } from '../graph/user-error.js';
+
+export const DEFAULT_FILE = 'default.rave';
+export const STATE_DIRECTORY = '.rave';
+export const STATE_FILE = `${STATE_DIRECTORY}/state.json`;
+
+/**
+ * The nearest ancestor where `gen` has run, else the highest with a default.rave within the repository: most folders
+ * of a project have a default.rave of their own.
+ */
+export function findRoot(start: string): string | undefined {
+  let highest: string | undefined;
+  let inRepository = true;
+  for (let directory = fs.realpathSync(start); ; directory = path.dirname(directory)) {
+    if (fs.existsSync(`${directory}/${STATE_FILE}`)) return directory;
+    if (inRepository && fs.existsSync(`${directory}/${DEFAULT_FILE}`)) highest = directory;
+    if (['.git', '.hg'].some((name) => fs.existsSync(`${directory}/${name}`))) inRepository = false;
+    if (directory === '/') return highest;
+  }
+}
+
+/** FNV-1a, 64 bits. Loading node:crypto would add to the start of every command. */
+export function keyOf(text: string): string {
+  let hash = 0xcbf29ce484222325n;
+  for (const byte of Buffer.from(text)) hash = BigInt.asUintN(64, (hash ^ BigInt(byte)) * 0x100000001b3n);
+  return hash.toString(36);
+}
+
+export function checkOwner(file: string, stats: fs.Stats): void {
+  if (stats.uid !== process.getuid?.())
+    throw new UserError(
+      `refusing ${file}: another user (uid ${stats.uid}) owns it; have it removed, or set RAVE_RUNTIME_DIR`,
+    );
+}
+
+/** Leaves room, within the 104 bytes of a socket's address on macOS, for the longest name we put in it. */
+const LONGEST_DIRECTORY = 60;
+
+/** Not under TMPDIR, which can be long, and which differs between an editor and a terminal. */
+export function runtimeDirectory(): string {
+  const directory = path.resolve(process.env.RAVE_RUNTIME_DIR || `/tmp/rave-${process.getuid?.()}`);
+  if (Buffer.byteLength(directory) > LONGEST_DIRECTORY)
+    throw new UserError(`RAVE_RUNTIME_DIR is longer than ${LONGEST_DIRECTORY} bytes, too long for a socket`);
+  try {
+    fs.mkdirSync(directory, { mode: 0o700 });
+  } catch (error) {
+    if (errorCode(error) !== 'EEXIST') throw error;
+  }
+  const stats = fs.lstatSync(directory);
+  checkOwner(directory, stats);
+  if (!stats.isDirectory()) throw new UserError(`refusing ${directory}: it is not a directory; remove it`);
+  if (stats.mode & 0o077)
+    throw new UserError(`refusing ${directory}: other users can enter it; run: chmod 700 ${directory}`);
+  return directory;
+}
+
+/** `root` is a real path. */
+export function socketPath(root: string): string {
+  const socket = `${runtimeDirectory()}/${keyOf(root)}.sock`;
+  const stats = fs.lstatSync(socket, { throwIfNoEntry: false });
+  if (stats) checkOwner(socket, stats);
+  return socket;
+}

@@ -1,0 +1,63 @@
+/** What each method's parameters must look like. */
+
+import * as v from 'valibot';
+import type { Method, Params } from './protocol.js';
+
+const text = v.pipe(v.string(), v.nonEmpty(), v.excludes('\0'));
+const count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
+const nothing = v.strictObject({});
+
+// Not v.record, which drops a variable named `constructor`.
+const env = v.optional(
+  v.custom<Record<string, string>>(
+    (input) =>
+      typeof input === 'object' &&
+      input !== null &&
+      !Array.isArray(input) &&
+      Object.entries(input).every(([name, value]) => typeof value === 'string' && !(name + value).includes('\0')),
+    'Expected an object of strings',
+  ),
+);
+
+export const OPTIONS = v.object({
+  file: text,
+  builddir: v.pipe(text, v.startsWith('/')),
+  output: text,
+  depfile: v.optional(text),
+  config: v.optional(text),
+  target: v.optional(text),
+  platform: v.picklist(['macos', 'linux']),
+  captureTimeout: v.pipe(v.number(), v.gtValue(0)),
+});
+
+const aboutFile = v.strictObject({ file: text, config: v.optional(text) });
+
+const build = v.strictObject({
+  targets: v.optional(v.array(text)),
+  goal: v.optional(v.picklist(['build', 'run', 'test'])),
+  jobs: v.optional(count),
+  keepGoing: v.optional(count),
+  verbose: v.optional(v.boolean()),
+  env,
+  terminal: v.optional(v.boolean()),
+});
+
+export const SCHEMAS: { readonly [M in Method]: v.GenericSchema<unknown, Params<M>> } = {
+  status: nothing,
+  sync: v.strictObject({ env }),
+  targets: nothing,
+  target: v.strictObject({ name: text }),
+  graph: v.strictObject({ name: v.optional(text) }),
+  explain: v.strictObject({ name: text, variable: v.optional(text) }),
+  owners: aboutFile,
+  compileCommand: aboutFile,
+  diagnostics: nothing,
+  captures: nothing,
+  generate: v.strictObject({ options: v.optional(OPTIONS), env, strict: v.optional(v.boolean()) }),
+  build,
+  watch: build,
+  cancel: v.strictObject({ build: v.optional(count) }),
+  clean: nothing,
+  subscribe: nothing,
+  shutdown: nothing,
+};
