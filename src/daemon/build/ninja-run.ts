@@ -1,0 +1,92 @@
+/** One run of ninja, read as progress, output and compiler diagnostics. */
+
+import { StringDecoder } from 'node:string_decoder';
+import { stripVTControlCharacters } from 'node:util';
+import { projectPath } from '../../graph/paths.js';
+import { redact } from '../../graph/secrets.js';
+import type { Problem } from '../../ipc/protocol.js';
+import { spawnGroup } from '../process-group.js';
+import { type NinjaCall, ninjaCommand } from './ninja-program.js';
+import { holdingTurn } from './turns.js';
+
+export interface NinjaListener {
+  readonly progress?: (done: number, total: number, description: string) => void;
+  readonly output?: (text: string) => void;
+  readonly problem?: (problem: Problem) => void;
+}
+
+const SEPARATOR = '\x1e';
+const LONGEST_LINE = 1 << 16;
+const DIAGNOSTIC = /^([^\s:][^]*?):(\d+):(?:(\d+):)? (?:fatal )?(error|warning): (.*)$/;
+const NOT_FOUND = /^(?:\/bin\/)?(?:ba)?sh: (?:(?:line )?\d+: )?([^:]+): (?:command )?not found$/;
+
+function problemIn(line: string, root: string): Problem | undefined {
+  if (!line.includes('error') && !line.includes('warning') && !line.includes('not found')) return undefined;
+  const plain = stripVTControlCharacters(line).trimEnd();
+  const missing = NOT_FOUND.exec(plain)?.[1];
+  if (missing) {
+    const hint = /^(?:cc|c\+\+|xcrun)$/.test(missing)
+      ? 'install a compiler, or name one with CC and CXX'
+      : 'install it, or add it to PATH';
+    return { severity: 'error', origin: 'rave', message: `cannot run '${missing}': it is not on PATH`, hint };
+  }
+  const [, file, row, column, severity, message = ''] = DIAGNOSTIC.exec(plain.slice(0, 4000)) ?? [];
+  if (file === undefined) return undefined;
+  return {
+    severity: severity === 'error' ? 'error' : 'warning',
+    origin: 'compiler',
+    message,
+    file: projectPath(root, file),
+    line: Number(row),
+    column: Number(column ?? 1),
+  };
+}
+
+/** Returns whether it succeeded. Aborting `signal` ends ninja and every compiler. */
+export async function runNinja(
+  call: NinjaCall,
+  secrets: readonly string[],
+  signal: AbortSignal,
+  listener: NinjaListener,
+): Promise<boolean> {
+  const env = {
+    ...holdingTurn(call.env, call.builddir),
+    NINJA_STATUS: `${SEPARATOR}%f${SEPARATOR}%t${SEPARATOR}`,
+    CLICOLOR_FORCE: '1',
+  };
+  const { subprocess, end } = spawnGroup(ninjaCommand(call), { cwd: call.root, env });
+  signal.addEventListener('abort', end);
+  if (signal.aborted) end();
+
+  const report = (lines: readonly string[]): void => {
+    let text = '';
+    const flush = (): void => {
+      if (text) listener.output?.(text);
+      text = '';
+    };
+    for (const line of lines.map((each) => redact(each, secrets))) {
+      const [before = '', done, total, description] = line.split(SEPARATOR);
+      if (before || description === undefined) text += `${description === undefined ? line : before}\n`;
+      const problem = description === undefined && problemIn(line, call.root);
+      if (problem) listener.problem?.(problem);
+      if (description === undefined) continue;
+      flush();
+      listener.progress?.(Number(done), Number(total), description);
+    }
+    flush();
+  };
+  for (const stream of [subprocess.stdout, subprocess.stderr]) {
+    const decoder = new StringDecoder();
+    let rest = '';
+    stream.on('data', (chunk: Buffer) => {
+      const lines = (rest + decoder.write(chunk)).split('\n');
+      rest = (lines.at(-1)?.length ?? 0) > LONGEST_LINE ? '' : (lines.pop() ?? '');
+      report(lines);
+    });
+    stream.on('end', () => rest && report([rest]));
+  }
+  const { exitCode, originalMessage } = await subprocess;
+  signal.removeEventListener('abort', end);
+  if (originalMessage && !signal.aborted) listener.output?.(`cannot run ninja: ${originalMessage}\n`);
+  return exitCode === 0;
+}

@@ -1,0 +1,92 @@
+/** What clangd needs before anything is built: compile_commands.json and the forwarding headers. */
+
+import fs from 'node:fs';
+import { DATABASE_SIGNATURE, databasePieces } from '../../emit/compile-commands.js';
+import { defaultVariants } from '../../emit/defaults.js';
+import type { Compile } from '../../emit/edges.js';
+import type { Plan } from '../../emit/plan.js';
+import { forward, type ForwardJob } from '../../emit/steps/forward.js';
+import type { Graph } from '../../graph/graph.js';
+import { sameItems } from '../../graph/lists.js';
+import { statOf } from '../../graph/world/disk-input.js';
+import type { GenerateOptions } from '../../ipc/protocol.js';
+import { DATABASE } from './generator.js';
+import { headOf, partialFileFor } from './manifest-files.js';
+
+const CHUNK_BYTES = 1 << 20;
+
+export class EditorFiles {
+  private listed: { file: string; compiles: readonly Compile[] } | undefined;
+  private forwarded = new WeakSet<ForwardJob>();
+
+  constructor(
+    private readonly root: string,
+    private readonly options: GenerateOptions,
+  ) {}
+
+  /** After the build directory was emptied. */
+  forget(): void {
+    this.listed = undefined;
+    this.forwarded = new WeakSet();
+  }
+
+  /** At the root, unless the user has a file of their own there. */
+  databaseFile(): string {
+    const usual = `${this.root}/${DATABASE}`;
+    const found = statOf(usual, fs.lstatSync);
+    const isOurs = !found || (found.isFile() && headOf(usual, DATABASE_SIGNATURE.length) === DATABASE_SIGNATURE);
+    return isOurs ? usual : `${this.options.builddir}/${DATABASE}`;
+  }
+
+  /** The jobs of the default config that have not been done. */
+  pendingHeaders(graph: Graph, plan: Plan): ForwardJob[] {
+    const configs = new Set(defaultVariants(graph, this.options.config).map(({ config }) => config));
+    return [...plan.forwarders].flatMap(([config, { job }]) =>
+      configs.has(config) && !this.forwarded.has(job) ? job : [],
+    );
+  }
+
+  writeHeaders(job: ForwardJob): void {
+    forward(job);
+    this.forwarded.add(job);
+  }
+
+  /** It can be tens of megabytes, so it is written a chunk at a time, and given up if `shouldStop` says so. */
+  async writeDatabase(graph: Graph, plan: Plan, shouldStop: () => boolean): Promise<void> {
+    const wanted = new Set(defaultVariants(graph, this.options.config));
+    const compiles = plan.variants.flatMap((each) => (wanted.has(each.variant) ? each.compiles : []));
+    const file = this.databaseFile();
+    if (this.listed?.file === file && sameItems(this.listed.compiles, compiles) && statOf(file)) return;
+
+    const partial = partialFileFor(this.root, file);
+    const handle = await fs.promises.open(partial, 'w');
+    try {
+      for (const chunk of chunksOf(databasePieces(this.root, compiles))) {
+        await handle.writeFile(chunk);
+        if (shouldStop()) return;
+      }
+      if (this.databaseFile() !== file) return;
+      fs.renameSync(partial, file);
+      this.listed = { file, compiles };
+    } finally {
+      await handle.close();
+      fs.rmSync(partial, { force: true });
+    }
+  }
+}
+
+/** Each chunk is valid until the next is asked for. */
+function* chunksOf(pieces: Iterable<string | Buffer>): Generator<Buffer> {
+  const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+  let used = 0;
+  for (const piece of pieces) {
+    const most = typeof piece === 'string' ? piece.length * 3 : piece.length;
+    if (used + most > CHUNK_BYTES) {
+      yield chunk.subarray(0, used);
+      used = 0;
+    }
+    if (most > CHUNK_BYTES) yield Buffer.from(piece);
+    else used += typeof piece === 'string' ? chunk.write(piece, used) : piece.copy(chunk, used);
+  }
+  yield chunk.subarray(0, used);
+}

@@ -1,0 +1,173 @@
+/** From the disk to a manifest in memory, for one set of options. It writes nothing. */
+
+import { checkDefaults, defaultNames } from '../../emit/defaults.js';
+import { fitsDepfile } from '../../emit/depfile.js';
+import { ManifestWriter, type Regeneration } from '../../emit/ninja.js';
+import type { Plan } from '../../emit/plan.js';
+import { Planner } from '../../emit/planner.js';
+import { PLATFORMS } from '../../emit/platform.js';
+import { type Diagnostic, distinct, hasErrors, warning } from '../../graph/diagnostic.js';
+import { Evaluator } from '../../graph/evaluator.js';
+import type { Graph } from '../../graph/graph.js';
+import { unique } from '../../graph/lists.js';
+import { baseName, isWithin, joinPath, projectPath } from '../../graph/paths.js';
+import { quote } from '../../graph/shell.js';
+import type { CaptureResult } from '../../graph/world/captures.js';
+import { World } from '../../graph/world/world.js';
+import { keyOf, STATE_DIRECTORY } from '../../ipc/address.js';
+import type { Environment, GenerateOptions } from '../../ipc/protocol.js';
+import { ownerFile, realPath } from './build-directory.js';
+import { regenerationCommand } from './options.js';
+
+export const DATABASE = 'compile_commands.json';
+
+export interface Manifest {
+  readonly plan: Plan;
+  readonly writer: ManifestWriter;
+  readonly pieces: readonly Buffer[];
+  readonly regeneration: Regeneration;
+  /** What the depfile names. It is worked out on demand, after the manifest is on disk. */
+  readonly dependencies: () => string[];
+}
+
+export interface Generated {
+  readonly graph: Graph;
+  readonly diagnostics: readonly Diagnostic[];
+  /** Undefined where there are errors. */
+  readonly manifest: Manifest | undefined;
+}
+
+/** Undefined leaves the value unknown. */
+export type CaptureRunner = (command: string) => Promise<CaptureResult | undefined>;
+
+export function sameBytes(a: readonly Buffer[], b: readonly Buffer[] | undefined): boolean {
+  return a.length === b?.length && a.every((piece, index) => piece === b[index] || b[index]?.equals(piece));
+}
+
+/** Clocks that differ by less than this cost ninja a regeneration or two, not a loop. */
+const CLOCK_SKEW_MS = 1000;
+
+export class Generator {
+  readonly world: World;
+  readonly evaluator: Evaluator;
+  private readonly planner: Planner;
+  private readonly writer: ManifestWriter;
+  private lastPieces: readonly Buffer[] | undefined;
+
+  constructor(
+    readonly root: string,
+    readonly options: GenerateOptions,
+    environment: Environment,
+    private readonly runCapture: CaptureRunner,
+  ) {
+    const { builddir, output, depfile, file, platform, config } = options;
+    const ownOutputs = [builddir, realPath(builddir), output, depfile ?? output, STATE_DIRECTORY, DATABASE];
+    this.world = new World(root, environment, unique(ownOutputs.map((each) => joinPath(root, each))));
+    this.evaluator = new Evaluator(this.world, file, builddir);
+    this.planner = new Planner({ root, builddir, platform: PLATFORMS[platform], config });
+    this.writer = new ManifestWriter(builddir);
+  }
+
+  /** `rerun` are captures to run again although their files are the same. */
+  async generate({
+    rerun = [],
+    justTyped = false,
+  }: { rerun?: readonly string[]; justTyped?: boolean } = {}): Promise<Generated> {
+    const { captures } = this.world;
+    captures.beginRound();
+    await this.capture(rerun);
+    let generated = this.render(await this.evaluate(), justTyped);
+    // A capture with no files has nothing to say when it is stale, so it runs whenever the manifest changes anyway.
+    const fileless = captures.commands('fileless');
+    if (
+      fileless.length > 0 &&
+      generated.manifest &&
+      !sameBytes(generated.manifest.pieces, this.lastPieces) &&
+      (await this.capture(fileless))
+    ) {
+      generated = this.render(await this.evaluate(), justTyped);
+    }
+    this.lastPieces = generated.manifest?.pieces;
+    return generated;
+  }
+
+  private async evaluate(): Promise<Graph> {
+    for (;;) {
+      const graph = this.evaluator.evaluate();
+      if (!(await this.capture(this.world.captures.commands('wanted')))) return graph;
+    }
+  }
+
+  /** One at a time and in order, since captures may have effects. Returns whether another pass is needed. */
+  private async capture(commands: readonly string[]): Promise<boolean> {
+    let changed = false;
+    for (const command of commands) {
+      const result = await this.runCapture(command);
+      if (result && this.world.captures.supply(command, result)) changed = true;
+    }
+    return changed;
+  }
+
+  private render(graph: Graph, justTyped: boolean): Generated {
+    if (hasErrors(graph.diagnostics)) return { graph, diagnostics: distinct(graph.diagnostics), manifest: undefined };
+    const plan = this.planner.plan(graph);
+    const { awkward, future, dependencies } = this.record(plan);
+    const diagnostics = distinct([
+      ...graph.diagnostics,
+      ...plan.diagnostics,
+      ...checkDefaults(graph, plan, this.options, justTyped),
+      ...future.map((file) =>
+        warning(
+          undefined,
+          `'${projectPath(this.root, file)}' is dated in the future, so plain ninja will miss its changes`,
+          'touch it',
+        ),
+      ),
+    ]);
+    if (hasErrors(diagnostics)) return { graph, diagnostics, manifest: undefined };
+
+    const { output, depfile } = this.options;
+    const stem = `${STATE_DIRECTORY}/${/^[\w.-]+$/.test(output) ? output : `${baseName(output).replace(/[^\w.]/g, '_')}-${keyOf(output)}`}`;
+    const command = regenerationCommand(this.options).map(quote).join(' ');
+    const regeneration = {
+      manifest: output,
+      command,
+      stamp: `${stem}.stamp`,
+      depfile: depfile ?? `${stem}.d`,
+      inputs: awkward,
+    };
+    const defaults = defaultNames(graph, this.options).filter((name) => graph.hasLocalManifest || plan.produces(name));
+    const pieces = this.writer.render({ plan, regeneration, defaults, includesLocal: graph.hasLocalManifest });
+    return { graph, diagnostics, manifest: { plan, writer: this.writer, pieces, regeneration, dependencies } };
+  }
+
+  /** The world's record, as the inputs with which ninja regenerates the manifest. */
+  private record(plan: Plan): { awkward: string[]; future: string[]; dependencies: () => string[] } {
+    const inputs = this.world.diskInputs();
+    const horizon = Date.now() + CLOCK_SKEW_MS;
+    // An input from the future is always newer than the stamp, and ninja would regenerate for ever.
+    const future = new Set(inputs.filter(({ modified }) => modified > horizon).flatMap(({ witnesses }) => witnesses));
+    // The owner file goes missing with the build directory, which then has to be set up again.
+    const owner = ownerFile(this.options.builddir);
+    const awkward = new Set(fitsDepfile(owner) ? [] : [owner]);
+    for (const { witnesses } of inputs) {
+      for (const file of witnesses)
+        if (!fitsDepfile(file) && !future.has(file) && !/[\n\r]/.test(file)) awkward.add(file);
+    }
+    const dependencies = (): string[] => {
+      const files = new Set([owner]);
+      for (const { witnesses, probe, path } of inputs) {
+        for (const file of witnesses) {
+          // Files are relative, so that a copied checkout looks at its own. A directory `app` must not be the phony `app`.
+          const relative =
+            probe.concerns === 'content' && file === path && isWithin(this.root, file)
+              ? file.slice(this.root.length + 1)
+              : file;
+          if (!future.has(file) && !awkward.has(file)) files.add(plan.produces(relative) ? file : relative);
+        }
+      }
+      return [...files].filter(fitsDepfile);
+    };
+    return { awkward: [...awkward].sort(), future: [...future], dependencies };
+  }
+}

@@ -1,0 +1,115 @@
+/** The manifest on disk, with the depfile and the stamp that let plain ninja regenerate it. */
+
+import fs from 'node:fs';
+import { formatDepfile } from '../../emit/depfile.js';
+import { readIfThere, writeIfChanged } from '../../emit/steps/files.js';
+import { directoryName, isWithin, joinPath } from '../../graph/paths.js';
+import { sameStats, statOf } from '../../graph/world/disk-input.js';
+import { STATE_DIRECTORY } from '../../ipc/address.js';
+import type { GenerateOptions } from '../../ipc/protocol.js';
+import { type Manifest, sameBytes } from './generator.js';
+import { makeStateDirectory } from './state.js';
+
+/** Beside the project's state where it can be, because a new file in a watched directory is a change to it. */
+export function partialFileFor(root: string, file: string): string {
+  const nearby = isWithin(root, file) && statOf(directoryName(file))?.dev === statOf(root)?.dev;
+  return `${nearby ? `${root}/${STATE_DIRECTORY}` : directoryName(file)}/.${process.pid}-${file.length}.partial`;
+}
+
+/** Removes what a killed process was writing. */
+export function removeOrphanedPartials(root: string): void {
+  for (const name of fs.readdirSync(`${root}/${STATE_DIRECTORY}`)) {
+    const file = `${root}/${STATE_DIRECTORY}/${name}`;
+    if (name.endsWith('.partial') && Date.now() - (statOf(file)?.mtimeMs ?? 0) > 60_000)
+      fs.rmSync(file, { force: true });
+  }
+}
+
+export class ManifestFiles {
+  readonly file: string;
+  private stampedAt = 0;
+  private written: { pieces: readonly Buffer[]; stats: fs.Stats | undefined } | undefined;
+
+  constructor(
+    private readonly root: string,
+    private readonly options: GenerateOptions,
+  ) {
+    this.file = joinPath(root, options.output);
+  }
+
+  /** Whether the manifest on disk is still the one that was last written or found right. */
+  isIntact(): boolean {
+    return this.written !== undefined && sameStats(this.written.stats, statOf(this.file));
+  }
+
+  /** Returns whether it had to be rewritten. */
+  write({ pieces }: Manifest, isSecret: boolean): boolean {
+    const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
+    const found = statOf(this.file);
+    const isSame = this.isIntact()
+      ? sameBytes(pieces, this.written?.pieces)
+      : found?.size === size && readIfThere(this.file)?.equals(Buffer.concat(pieces));
+    makeStateDirectory(this.root);
+    if (!isSame) this.replace(pieces, size, isSecret ? 0o600 : 0o666);
+    else if (isSecret && found && found.mode & 0o077) fs.chmodSync(this.file, 0o600);
+    this.written = { pieces, stats: statOf(this.file) };
+    return !isSame;
+  }
+
+  writeDepfile({ regeneration, dependencies }: Manifest): void {
+    writeIfChanged(joinPath(this.root, regeneration.depfile), formatDepfile(regeneration.stamp, dependencies()));
+  }
+
+  /** Tells ninja that the manifest is as new as everything on disk now. */
+  stamp({ regeneration: { stamp } }: Manifest): void {
+    const file = joinPath(this.root, stamp);
+    fs.writeFileSync(file, '\n');
+    const { mtimeNs } = fs.statSync(file, { bigint: true });
+    this.stampedAt = fs.statSync(file).mtimeMs;
+    // Ninja also goes by the time in its log. `ninja -t restat` would rewrite that under a running build; a line added is safe.
+    const log = `${this.options.builddir}/.ninja_log`;
+    if (/^# ninja log v[5-7]\n/.test(headOf(log, 16))) fs.appendFileSync(log, `0\t0\t${mtimeNs}\t${stamp}\t0\n`);
+  }
+
+  /** Whether ninja would regenerate for an input of this time. */
+  isOlderThan(modified: number): boolean {
+    return this.stampedAt < modified;
+  }
+
+  /** Makes ninja regenerate, and so report the errors. */
+  unstamp({ regeneration: { stamp } }: Manifest): void {
+    fs.rmSync(joinPath(this.root, stamp), { force: true });
+  }
+
+  private replace(pieces: readonly Buffer[], size: number, mode: number): void {
+    if (directoryName(this.file) !== this.root) fs.mkdirSync(directoryName(this.file), { recursive: true });
+    const partial = partialFileFor(this.root, this.file);
+    fs.rmSync(partial, { force: true });
+    const descriptor = fs.openSync(partial, 'wx', mode);
+    try {
+      const written = fs.writevSync(descriptor, pieces);
+      // A short write means a full disk, and trying the rest gets the system's own word for it.
+      if (written < size) fs.writeFileSync(descriptor, Buffer.concat(pieces).subarray(written));
+      fs.renameSync(partial, this.file);
+    } catch (error) {
+      fs.rmSync(partial, { force: true });
+      throw error;
+    } finally {
+      fs.closeSync(descriptor);
+    }
+  }
+}
+
+/** The first bytes of a file, or nothing where it cannot be read. */
+export function headOf(file: string, length: number): string {
+  let descriptor: number | undefined;
+  try {
+    descriptor = fs.openSync(file, 'r');
+    const head = Buffer.alloc(length);
+    return head.toString('latin1', 0, fs.readSync(descriptor, head));
+  } catch {
+    return '';
+  } finally {
+    if (descriptor !== undefined) fs.closeSync(descriptor);
+  }
+}

@@ -1,0 +1,93 @@
+/** Everything that a project writes, for one set of options. */
+
+import { privateDirectory } from '../../emit/layout.js';
+import type { Plan } from '../../emit/plan.js';
+import { removeOutputs, sweep } from '../../emit/steps/lost-outputs.js';
+import type { Graph } from '../../graph/graph.js';
+import { joinPath } from '../../graph/paths.js';
+import { statOf } from '../../graph/world/disk-input.js';
+import { STATE_FILE } from '../../ipc/address.js';
+import type { GenerateOptions } from '../../ipc/protocol.js';
+import { betweenBuilds } from '../build/turns.js';
+import { claimBuildDirectory, ownerFile } from './build-directory.js';
+import { EditorFiles } from './editor-files.js';
+import type { Manifest } from './generator.js';
+import { ManifestFiles, removeOrphanedPartials } from './manifest-files.js';
+import { remember } from './state.js';
+
+/** A graph without errors, and its manifest. */
+export interface Snapshot {
+  readonly graph: Graph;
+  readonly manifest: Manifest;
+  readonly options: GenerateOptions;
+}
+
+export class Outputs {
+  readonly manifest: ManifestFiles;
+  readonly editors: EditorFiles;
+  private pruned: Plan | undefined;
+  private isFirst = true;
+
+  constructor(
+    private readonly root: string,
+    private readonly options: GenerateOptions,
+    private readonly keepsOptions: boolean,
+  ) {
+    this.manifest = new ManifestFiles(root, options);
+    this.editors = new EditorFiles(root, options);
+  }
+
+  /** Whether everything that `publish` wrote is still there. */
+  areIntact({ manifest: { regeneration } }: Snapshot): boolean {
+    const files = [ownerFile(this.options.builddir), STATE_FILE, regeneration.depfile, regeneration.stamp];
+    return this.manifest.isIntact() && files.every((file) => statOf(joinPath(this.root, file)));
+  }
+
+  /** The manifest goes first, and the stamp last: a crash in between only makes ninja regenerate. */
+  publish({ graph, manifest }: Snapshot, variables: ReadonlyMap<string, string | undefined>): boolean {
+    if (claimBuildDirectory(this.options.builddir, this.root)) {
+      this.pruned = undefined;
+      this.editors.forget();
+    }
+    const rewritten = this.manifest.write(manifest, graph.secrets.length > 0);
+    remember(this.root, { options: this.options, variables, keepsOptions: this.keepsOptions });
+    this.manifest.writeDepfile(manifest);
+    this.manifest.stamp(manifest);
+    if (this.isFirst) removeOrphanedPartials(this.root);
+    this.isFirst = false;
+    return rewritten;
+  }
+
+  async writeEditorFiles({ graph, manifest }: Snapshot, shouldStop: () => boolean): Promise<void> {
+    const jobs = this.editors.pendingHeaders(graph, manifest.plan);
+    // A build that is running writes these headers itself.
+    if (jobs.length > 0)
+      await betweenBuilds(this.options.builddir, () => jobs.forEach((job) => this.editors.writeHeaders(job)));
+    await this.editors.writeDatabase(graph, manifest.plan, shouldStop);
+  }
+
+  /** Deletes the outputs that the graph has lost. The caller has the build directory's turn. */
+  prune({ manifest: { plan } }: Snapshot): void {
+    const { builddir } = this.options;
+    if (this.pruned !== plan)
+      sweep({ builddir, list: `${privateDirectory(builddir)}/outputs`, files: plan.disposableOutputs() });
+    this.pruned = plan;
+  }
+
+  /** Deletes all outputs but the actions'. The caller has the build directory's turn. */
+  clean(snapshot: Snapshot): number {
+    this.prune(snapshot);
+    const { graph, manifest } = snapshot;
+    // Editors need the forwarding headers, built or not.
+    this.editors.forget();
+    const kept = new Set(
+      this.editors
+        .pendingHeaders(graph, manifest.plan)
+        .flatMap(({ list, headers }) => [list, ...headers.map(([file]) => file)]),
+    );
+    return removeOutputs(
+      this.options.builddir,
+      manifest.plan.disposableOutputs().filter((file) => !kept.has(file)),
+    );
+  }
+}

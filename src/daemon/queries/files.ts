@@ -1,0 +1,189 @@
+/** Answers about files. The indexes are made on the first question after a change. */
+
+import { compileArguments } from '../../emit/compile-commands.js';
+import { defaultVariants } from '../../emit/defaults.js';
+import { type Compile, objectOf, sourceOf } from '../../emit/edges.js';
+import type { VariantPlan } from '../../emit/rules/variant-plan.js';
+import { addTo, unique } from '../../graph/lists.js';
+import { filesIn, hasProduct, isHeader, pathsOf, type Variant } from '../../graph/model.js';
+import { baseName, directoryName, extension, joinPath, projectPath } from '../../graph/paths.js';
+import { redact } from '../../graph/secrets.js';
+import { sameStats, statOf } from '../../graph/world/disk-input.js';
+import type { CompileCommand, Owners } from '../../ipc/protocol.js';
+import { depsLogFile, readDepsLog } from '../build/deps-log.js';
+import { unknownName } from '../build/selection.js';
+import { realPath } from '../project/build-directory.js';
+import type { Snapshot } from '../project/outputs.js';
+
+interface Includer {
+  readonly plan: VariantPlan;
+  readonly source: string;
+}
+
+function listedFiles({ slices }: Variant): string[] {
+  return slices.flatMap((slice) => [
+    ...[slice.sources, slice.headers, slice.preludes, slice.tests, slice.resources]
+      .flat()
+      .flatMap(({ entries }) => entries.flatMap(filesIn)),
+    ...slice.expansions.map(({ input }) => input),
+    ...[...slice.variables.values()].flatMap(({ files }) => files),
+  ]);
+}
+
+function stem(file: string): string {
+  return baseName(file).slice(0, -extension(file).length || undefined);
+}
+
+/** The files of the targets of one config. */
+class FileIndex {
+  private readonly listed = new Map<string, VariantPlan[]>();
+  private readonly homes = new Map<string, VariantPlan[]>();
+  private included: { stats: ReturnType<typeof statOf>; includers: Map<string, Includer[]> } | undefined;
+
+  constructor(
+    private readonly root: string,
+    private readonly builddir: string,
+    readonly plans: readonly VariantPlan[],
+  ) {
+    for (const plan of plans) {
+      const { span, slices } = plan.variant;
+      for (const file of new Set([...listedFiles(plan.variant), span.file])) addTo(this.listed, file, plan);
+      const sources = pathsOf([...slices[0].sources, ...slices[0].tests]);
+      const homes = sources.length > 0 ? [...sources, span.file].map(directoryName) : [];
+      for (const directory of new Set(homes)) addTo(this.homes, directory, plan);
+    }
+  }
+
+  includers(file: string): readonly Includer[] {
+    const stats = statOf(depsLogFile(this.builddir));
+    if (!this.included || !sameStats(this.included.stats, stats)) {
+      const log = readDepsLog(this.root, this.builddir);
+      const includers = new Map<string, Includer[]>();
+      for (const plan of log.size > 0 ? this.plans : []) {
+        for (const compile of plan.compiles) {
+          for (const name of compile.names) {
+            const includer = { plan, source: sourceOf(compile, name) };
+            for (const header of log.get(objectOf(compile, name)) ?? [])
+              if (header !== includer.source) addTo(includers, header, includer);
+          }
+        }
+      }
+      this.included = { stats, includers };
+    }
+    return this.included.includers.get(file) ?? [];
+  }
+
+  /** Those that list it. For a private header: those that included it, or else those nearest to it. */
+  owners(file: string): readonly VariantPlan[] {
+    const listed = this.listed.get(file);
+    if (listed) return listed;
+    const includers = unique(this.includers(file).map(({ plan }) => plan));
+    if (!isHeader(file) || file.startsWith('/') || file.startsWith('../')) return includers;
+    for (let directory = directoryName(file); ; directory = directoryName(directory)) {
+      const near = this.homes.get(directory) ?? [];
+      const both = near.filter((plan) => includers.includes(plan));
+      if (both.length > 0) return both;
+      if (near.length > 0 || directory === '.') return includers.length > 0 ? includers : near;
+    }
+  }
+}
+
+export class FileQueries {
+  private readonly indexes = new Map<string | undefined, FileIndex>();
+
+  constructor(
+    private readonly root: string,
+    readonly snapshot: Snapshot,
+  ) {}
+
+  owners(asked: string, config: string | undefined): Owners {
+    const { graph } = this.snapshot;
+    const { file, index, owners } = this.find(asked, config);
+    const includers = isHeader(file) || owners.length === 0 ? index.includers(file) : [];
+    const isRave = file.endsWith('.rave') || file === this.snapshot.options.file;
+    const readers = isRave
+      ? index.plans.filter(({ variant }) => variant.sections.some(({ lines }) => lines[0]?.head.file === file))
+      : includers.map(({ plan }) => plan);
+    const direct = unique([...owners, ...readers].map(({ variant }) => variant));
+    // A source reaches only what is linked; an exported header, or a change of rules, also reaches what is compiled.
+    const reachesCompiles = isRave || owners.some(({ variant }) => pathsOf(variant.slices[0].headers).includes(file));
+    const dependents = [...graph.dependents(direct, reachesCompiles ? undefined : ({ use }) => use !== 'headers')];
+    const affected = dependents.filter(
+      (variant, at) =>
+        reachesCompiles || at < direct.length || hasProduct(variant) || variant.slices[0].tests.length > 0,
+    );
+    return {
+      file,
+      owners: owners.map(({ variant }) => variant.label),
+      affects: affected.map(({ label }) => label),
+      includedBy: unique(includers.map(({ source }) => source)),
+    };
+  }
+
+  compileCommand(asked: string, config: string | undefined): CompileCommand | null {
+    const { file, index, owners } = this.find(asked, config);
+    const command = ({ variant }: VariantPlan, compile: Compile, name: string): CompileCommand => ({
+      directory: this.root,
+      file: joinPath(this.root, sourceOf(compile, name)),
+      target: variant.label,
+      arguments: compileArguments(compile, name).map((word) => redact(word, this.snapshot.graph.secrets)),
+    });
+    const first = (plans: readonly VariantPlan[], fits: (source: string) => boolean): CompileCommand | undefined => {
+      for (const plan of plans) {
+        for (const compile of plan.compiles) {
+          const name = compile.names.find((each) => fits(sourceOf(compile, each)));
+          if (name !== undefined) return command(plan, compile, name);
+        }
+      }
+      return undefined;
+    };
+    const own = first(owners, (source) => source === file);
+    if (own || !isHeader(file)) return own ?? null;
+    // A target that is only headers borrows from one that uses it.
+    const users = (): VariantPlan[] => {
+      const dependents = this.snapshot.graph.dependents(owners.map(({ variant }) => variant));
+      return index.plans.filter(({ variant }) => dependents.has(variant));
+    };
+    return (
+      first(owners, (source) => stem(source) === stem(file)) ??
+      first(owners, () => true) ??
+      first(users(), () => true) ??
+      null
+    );
+  }
+
+  private find(
+    asked: string,
+    config: string | undefined,
+  ): { file: string; index: FileIndex; owners: readonly VariantPlan[] } {
+    const index = this.indexFor(config);
+    const written = projectPath(this.root, asked);
+    const owners = index.owners(written);
+    if (owners.length > 0) return { file: written, index, owners };
+    // Editors may know the project by a path through a link.
+    const file = projectPath(this.root, realPath(joinPath(this.root, written)));
+    return { file, index, owners: index.owners(file) };
+  }
+
+  private indexFor(config: string | undefined): FileIndex {
+    const { graph, options, manifest } = this.snapshot;
+    let index = this.indexes.get(config);
+    if (index) return index;
+    const configs = new Set(graph.variants.flatMap((variant) => variant.config ?? []));
+    if (config !== undefined && !configs.has(config))
+      throw unknownName('config', config, configs, `the configs are: ${[...configs].join(', ') || 'none'}`);
+    const variants = new Set(defaultVariants(graph, config ?? options.config));
+    if (config === undefined) {
+      // A target that lacks the default config still owns its files.
+      for (const all of graph.targets.values())
+        if (all[0] && !all.some((each) => variants.has(each))) variants.add(all[0]);
+    }
+    index = new FileIndex(
+      this.root,
+      options.builddir,
+      manifest.plan.variants.filter(({ variant }) => variants.has(variant)),
+    );
+    this.indexes.set(config, index);
+    return index;
+  }
+}

@@ -1,0 +1,121 @@
+/** Answers about targets. */
+
+import { defaultVariants } from '../../emit/defaults.js';
+import { productPaths } from '../../emit/layout.js';
+import type { Span } from '../../graph/diagnostic.js';
+import { contributingAssignments } from '../../graph/history.js';
+import { unique } from '../../graph/lists.js';
+import { filesIn, labelOf, type Match, type Reference, type Value, type Variant } from '../../graph/model.js';
+import { redact } from '../../graph/secrets.js';
+import { unmark } from '../../graph/shell.js';
+import { reach } from '../../graph/walk.js';
+import type { Explanation, Location, TargetDetails, TargetNode, TargetSummary } from '../../ipc/protocol.js';
+import { SEE_TARGETS, unknownName } from '../build/selection.js';
+import type { Snapshot } from '../project/outputs.js';
+
+function locationOf({ file, line, column }: Span): Location {
+  return { file, line, column };
+}
+
+/** A bare target name means its default config here, even where it could not be built by that name. */
+function findVariant({ graph, options, manifest: { plan } }: Snapshot, name: string): Variant {
+  const [target = '', config] = name.split('/');
+  const variants = graph.targets.get(target) ?? [];
+  const isBuildable = (): boolean => plan.buildables.has(name);
+  const usual = (): Variant | undefined => graph.find(target, options.config ?? graph.configs[0]) ?? variants[0];
+  const found =
+    variants.find(({ label }) => label === name) ??
+    (config === undefined
+      ? usual()
+      : isBuildable()
+        ? graph.find(target, plan.buildables.get(name)?.config)
+        : undefined);
+  if (found) return found;
+  throw unknownName(
+    'target',
+    name,
+    graph.variants.map(({ label }) => label),
+    SEE_TARGETS,
+  );
+}
+
+export function listTargets({ manifest }: Snapshot): TargetSummary[] {
+  return [...manifest.plan.buildables.values()]
+    .map(({ name, kind, target, config, path }) => ({ name, kind, target, config: config ?? null, path: path ?? null }))
+    .sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+function nodeOf({ graph, options }: Snapshot, variant: Variant): TargetNode {
+  const { label, name, config, references } = variant;
+  const named = (use: Reference['use']): string[] =>
+    unique(
+      references
+        .filter((each) => each.use === use && graph.find(each.name, config))
+        .map((each) => labelOf(each.name, config)),
+    );
+  return {
+    name: label,
+    target: name,
+    config: config ?? null,
+    product: productPaths(options.builddir, variant)?.product ?? null,
+    requires: named('require'),
+    requiresHeaders: named('headers'),
+    embeds: named('embed'),
+    tools: named('tool'),
+  };
+}
+
+export function describeTarget(snapshot: Snapshot, name: string): TargetDetails {
+  const variant = findVariant(snapshot, name);
+  const { slices } = variant;
+  const files = (matches: readonly Match[]): string[] =>
+    unique(matches.flatMap(({ entries }) => entries.flatMap(filesIn)));
+  const variables = [...slices[0].variables].map(
+    ([key, { marked }]) => [key, redact(unmark(marked), snapshot.graph.secrets)] as const,
+  );
+  return {
+    ...nodeOf(snapshot, variant),
+    definedAt: locationOf(variant.span),
+    archs: slices.flatMap(({ arch }) => arch ?? []),
+    sources: files(slices.flatMap(({ sources }) => sources)),
+    headers: files(slices.flatMap(({ headers }) => headers)),
+    resources: files(slices[0].resources),
+    tests: files(slices[0].tests),
+    variables: Object.fromEntries(variables),
+  };
+}
+
+/** The named target first, then all it reaches; or every target of the default config. */
+export function targetGraph(snapshot: Snapshot, name: string | undefined): TargetNode[] {
+  const { graph, options } = snapshot;
+  const starts = name === undefined ? defaultVariants(graph, options.config) : [findVariant(snapshot, name)];
+  const all = reach(starts, ({ references, config }) =>
+    references.flatMap((each) => graph.find(each.name, config) ?? []),
+  );
+  return [...all].map((variant) => nodeOf(snapshot, variant));
+}
+
+export function explain(snapshot: Snapshot, name: string, variable: string | undefined): Explanation[] {
+  const { label, slices } = findVariant(snapshot, name);
+  const show = (marked: string): string => redact(unmark(marked), snapshot.graph.secrets);
+  if (variable !== undefined && !slices.some(({ variables }) => variables.has(variable))) {
+    throw unknownName('variable', variable, slices[0].variables.keys(), `'${label}' does not set it`);
+  }
+  const isAsked = ([key, value]: [string, Value]): boolean =>
+    variable === undefined ? value.assignment !== undefined : key === variable;
+  return slices.map(({ arch, variables }) => ({
+    name: label,
+    arch: arch ?? null,
+    variables: [...variables].filter(isAsked).map(([key, value]) => ({
+      name: key,
+      value: show(value.marked),
+      files: value.files,
+      lines: contributingAssignments(value).map(({ span, name: assigned, command, piece }) => ({
+        ...locationOf(span),
+        variable: assigned,
+        command,
+        value: show(piece),
+      })),
+    })),
+  }));
+}

@@ -1,0 +1,200 @@
+/** The protocol's methods over one project. The daemon serves it on a socket; without one, a command calls it directly. */
+
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
+import { getHeapStatistics } from 'node:v8';
+import { hasErrors } from '../graph/diagnostic.js';
+import { redact } from '../graph/secrets.js';
+import { UserError } from '../graph/user-error.js';
+import { socketPath } from '../ipc/address.js';
+import {
+  type BuildParams,
+  type Caller,
+  type Handlers,
+  type Notification,
+  type Notifications,
+  type GenerateParams,
+  type Problem,
+  PROTOCOL_VERSION,
+  type SyncResult,
+} from '../ipc/protocol.js';
+import { VERSION } from '../ipc/version.js';
+import { BuildLoop } from './build/build-loop.js';
+import { Builder } from './build/builder.js';
+import { checkOptions } from './project/options.js';
+import type { Snapshot } from './project/outputs.js';
+import { problemLine } from './project/problems.js';
+import type { Project } from './project/project.js';
+import { FileQueries } from './queries/files.js';
+import { describeTarget, explain, listTargets, targetGraph } from './queries/targets.js';
+import type { LiveProject } from './watch/live.js';
+import type { WatchSettings } from './watch/watcher.js';
+
+export const DEFAULT_WATCHING: WatchSettings = { mode: 'events', pollMs: 500 };
+
+const CATCH_UP_MS = 50;
+
+export class Service {
+  readonly builder: Builder;
+  readonly handlers: Handlers;
+  private live: LiveProject | undefined;
+  private files: FileQueries | undefined;
+  private readonly subscribers = new Set<Caller>();
+  private readonly loops = new Map<AbortController, Caller>();
+  private toldDiagnostics: readonly Problem[] = [];
+
+  constructor(
+    readonly project: Project,
+    onShutdown: () => void = () => undefined,
+  ) {
+    this.builder = new Builder(project);
+    // Whoever asked for a build has heard of its state already.
+    this.builder
+      .on('state', (state, asker) => this.broadcast('build/state', state, asker))
+      .on('diagnostics', () => this.tellDiagnostics());
+    project.on('refreshed', ({ graphChanged, evaluated }) => {
+      if (graphChanged) this.broadcast('graph/changed', { generation: project.generation, targets: evaluated });
+      this.tellDiagnostics();
+    });
+    this.handlers = {
+      status: () => ({
+        version: VERSION,
+        protocol: PROTOCOL_VERSION,
+        pid: process.pid,
+        root: project.root,
+        builddir: project.options.builddir,
+        socket: socketPath(project.root),
+        generation: project.generation,
+        ok: project.ok,
+        watching: this.live?.watcher.mode ?? 'off',
+        building: this.builder.states,
+        memory: { resident: process.memoryUsage.rss(), heap: getHeapStatistics().used_heap_size },
+      }),
+      sync: async ({ env }) => {
+        await project.sync(env);
+        return this.settled(project.problems);
+      },
+      generate: (params) => this.generate(params),
+      targets: async () => listTargets(await this.snapshot()),
+      target: async ({ name }) => describeTarget(await this.snapshot(), name),
+      graph: async ({ name }) => targetGraph(await this.snapshot(), name),
+      explain: async ({ name, variable }) => explain(await this.snapshot(), name, variable),
+      owners: async ({ file, config }) => (await this.fileQueries()).owners(file, config),
+      compileCommand: async ({ file, config }) => (await this.fileQueries()).compileCommand(file, config),
+      diagnostics: async () => {
+        await this.catchUp();
+        return this.diagnostics();
+      },
+      captures: () => {
+        const show = (text: string): string => redact(text, project.secrets);
+        return [...project.world.captures.results()].flatMap(([command, { output, problem }]) =>
+          problem?.fatal ? [] : { command: show(command), output: show(output) },
+        );
+      },
+      build: (params, caller) => this.builder.build(params, caller),
+      watch: (params, caller) => this.buildOnSave(params, caller),
+      cancel: ({ build }, caller) => {
+        for (const [loop, owner] of this.loops) if (owner === caller && build === undefined) loop.abort();
+        return { cancelled: this.builder.cancel(build, caller) };
+      },
+      clean: async (_params, caller) => ({ removed: await this.builder.clean(caller) }),
+      subscribe: (_params, caller) => {
+        if (!this.subscribers.has(caller))
+          caller.signal.addEventListener('abort', () => this.subscribers.delete(caller));
+        if (!caller.signal.aborted) this.subscribers.add(caller);
+        return { generation: project.generation };
+      },
+      shutdown: () => {
+        // After the reply.
+        setImmediate(onShutdown);
+        return null;
+      },
+    };
+  }
+
+  /** chokidar is loaded only here, so that a command that does not watch never pays for it. */
+  async watch(settings = DEFAULT_WATCHING): Promise<LiveProject> {
+    const { LiveProject } = await import('./watch/live.js');
+    return (this.live ??= new LiveProject(this.project, settings));
+  }
+
+  async close(): Promise<void> {
+    this.live?.close();
+    for (const loop of this.loops.keys()) loop.abort();
+    await this.builder.cancelAll();
+  }
+
+  private broadcast<N extends Notification>(name: N, params: Notifications[N], except?: Caller): void {
+    for (const subscriber of this.subscribers) if (subscriber !== except) subscriber.notify(name, params);
+  }
+
+  private diagnostics(): Problem[] {
+    return [...this.project.problems, ...this.builder.diagnostics];
+  }
+
+  private tellDiagnostics(): void {
+    const diagnostics = this.diagnostics();
+    if (!isDeepStrictEqual(diagnostics, this.toldDiagnostics)) this.broadcast('diagnostics/changed', { diagnostics });
+    this.toldDiagnostics = diagnostics;
+  }
+
+  /** Takes in the events that have arrived. A capture is not waited for, except for the very first graph. */
+  private async catchUp(): Promise<void> {
+    if (this.project.isNew) await this.project.sync();
+    if (this.live?.watcher.flush()) await Promise.race([this.project.recheck(() => []), sleep(CATCH_UP_MS)]);
+  }
+
+  private async snapshot(): Promise<Snapshot> {
+    await this.catchUp();
+    const { snapshot, problems } = this.project;
+    if (snapshot) return snapshot;
+    throw new UserError(`the .rave files have errors:\n${problems.map(problemLine).join('\n')}`);
+  }
+
+  private async fileQueries(): Promise<FileQueries> {
+    const snapshot = await this.snapshot();
+    if (this.files?.snapshot !== snapshot) this.files = new FileQueries(this.project.root, snapshot);
+    return this.files;
+  }
+
+  private async settled(diagnostics: readonly Problem[]): Promise<SyncResult> {
+    const ok = !hasErrors(diagnostics);
+    if (ok) await this.project.settle();
+    return { generation: this.project.generation, ok, diagnostics };
+  }
+
+  private async generate({ options, env, strict }: GenerateParams): Promise<SyncResult> {
+    const { project } = this;
+    if (options) checkOptions(project.root, options);
+    else await project.sync(env, 'all');
+    const result = await this.settled(
+      options
+        ? await project.reconfigure({ options, env: env ?? project.world.environment, justTyped: strict })
+        : project.problems,
+    );
+    if (result.ok) await project.pruneIfIdle();
+    return result;
+  }
+
+  private async buildOnSave(params: BuildParams, caller: Caller): Promise<null> {
+    const { watcher } = await this.watch();
+    if (watcher.mode === 'off')
+      throw new UserError('this daemon was started with --no-watch, so it cannot build on save');
+    const loop = new BuildLoop({ project: this.project, builder: this.builder, watcher }, params, caller);
+    const stop = new AbortController();
+    const onGone = (): void => stop.abort();
+    stop.signal.addEventListener('abort', () => loop.stop());
+    caller.signal.addEventListener('abort', onGone);
+    this.loops.set(stop, caller);
+    try {
+      if (!caller.signal.aborted) await loop.start();
+      if (!stop.signal.aborted && !caller.signal.aborted) await once(stop.signal, 'abort');
+      return null;
+    } finally {
+      stop.abort();
+      this.loops.delete(stop);
+      caller.signal.removeEventListener('abort', onGone);
+    }
+  }
+}
