@@ -1,0 +1,78 @@
+/** Shows a build: one updating line on a terminal, plain lines in a pipe. */
+
+import { stripVTControlCharacters } from 'node:util';
+import type { Session } from '../ipc/client.js';
+import type { BuildResult, Problem } from '../ipc/protocol.js';
+import type { Place } from './place.js';
+import { colorsFor, isTerminal, note, printProblems } from './terminal.js';
+
+export const WAITING = 'waiting for another build in this build directory';
+
+export interface ViewSettings {
+  readonly stream: NodeJS.WriteStream;
+  readonly verbose: boolean;
+  /** Say nothing where there is nothing to do. */
+  readonly quiet: boolean;
+}
+
+function elide(text: string, width: number): string {
+  if (text.length <= width || width < 10) return text;
+  const half = (width - 3) >> 1;
+  return `${text.slice(0, half)}...${text.slice(-half)}`;
+}
+
+export class BuildView {
+  private isLineOpen = false;
+  private hasNamedRoot = false;
+  private problems: Problem[] = [];
+
+  constructor(
+    session: Session,
+    private readonly place: Place,
+    private readonly settings: ViewSettings,
+  ) {
+    session.on('build/state', ({ state }) => state === 'waiting' && note(WAITING));
+    session.on('build/progress', ({ done, total, description }) => this.progress(`[${done}/${total}] ${description}`));
+    session.on('build/output', ({ text }) => this.output(text));
+    session.on('build/diagnostic', (problem) => {
+      // The compiler's are in its output. Ours without a place explain that output, so they follow it.
+      if (problem.origin === 'compiler' || (problem.severity === 'error' && problem.file === undefined)) return;
+      this.problems.push(problem);
+      printProblems([problem], place);
+    });
+  }
+
+  finish({ diagnostics }: BuildResult): void {
+    this.endLine();
+    const isShown = ({ message, file, line }: Problem): boolean =>
+      this.problems.some((each) => each.message === message && each.file === file && each.line === line);
+    printProblems(
+      diagnostics.filter((problem) => problem.origin === 'rave' && !isShown(problem)),
+      this.place,
+    );
+    this.problems = [];
+  }
+
+  private endLine(): void {
+    if (this.isLineOpen) this.settings.stream.write('\n');
+    this.isLineOpen = false;
+  }
+
+  private progress(line: string): void {
+    const { stream, verbose } = this.settings;
+    this.isLineOpen = isTerminal(stream) && !verbose;
+    stream.write(this.isLineOpen ? `\r${elide(line, stream.columns)}\x1b[K` : `${line}\n`);
+  }
+
+  private output(text: string): void {
+    const { stream, quiet } = this.settings;
+    const isIdle = text === 'ninja: no work to do.\n';
+    if (quiet && isIdle) return;
+    this.endLine();
+    // Compilers name files from the root. Editors know this line, from make and ninja, and follow it.
+    if (!isIdle && !this.hasNamedRoot && this.place.root !== process.cwd())
+      stream.write(`ninja: Entering directory \`${this.place.root}'\n`);
+    this.hasNamedRoot ||= !isIdle;
+    stream.write(colorsFor(stream).isColorSupported ? text : stripVTControlCharacters(text));
+  }
+}

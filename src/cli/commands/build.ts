@@ -1,0 +1,121 @@
+/** `rave build`, `rave run` and `rave test`: build, then do here whatever needs this terminal. */
+
+import type { Session } from '../../ipc/client.js';
+import type { BuildParams, BuildResult } from '../../ipc/protocol.js';
+import { BuildView } from '../build-view.js';
+import { Interrupts } from '../interrupts.js';
+import type { Place } from '../place.js';
+import { withSession } from '../session.js';
+import { colorsFor, note } from '../terminal.js';
+
+export interface BuildFlags extends Pick<BuildParams, 'jobs' | 'keepGoing' | 'verbose'> {
+  readonly watch?: boolean;
+}
+
+export interface BuildCommand {
+  readonly place: Place;
+  readonly goal: NonNullable<BuildParams['goal']>;
+  readonly targets: readonly string[];
+  readonly flags: BuildFlags;
+  /** For the program. */
+  readonly args?: readonly string[];
+}
+
+async function reportTests({ root }: Place, { ok, tests }: BuildResult, signal: AbortSignal): Promise<number> {
+  if (tests.length === 0) {
+    if (ok) note("there are no tests; 'tests GLOB' in a target adds some");
+    return ok ? 0 : 1;
+  }
+  const { runTests } = await import('../../emit/steps/run-tests.js');
+  const { green, red } = colorsFor(process.stdout);
+  const unbuilt = tests.filter(({ built }) => !built).map(({ program }) => program);
+  const passed = await runTests(tests, {
+    cwd: root,
+    unbuilt,
+    signal,
+    paint: (verdict, good) => (good ? green : red)(verdict),
+  });
+  return passed && ok ? 0 : 1;
+}
+
+/** `replaced`, under --watch, aborts when a newer build takes over. Returns the exit code. */
+async function followUp(
+  command: BuildCommand,
+  result: BuildResult,
+  interrupts: Interrupts,
+  replaced?: AbortSignal,
+): Promise<number> {
+  const { place, goal, flags, args = [] } = command;
+  const { ok, remaining, programs } = result;
+  if (goal === 'test') return reportTests(place, result, replaced ?? interrupts.signal);
+  if (!ok || (!remaining && programs.length === 0)) return ok ? 0 : 1;
+
+  const { runActions, runInForeground } = await import('../foreground.js');
+  let code = remaining ? await runActions(place.root, remaining, flags, interrupts) : 0;
+  // `T/run` means the same as under ninja, which runs it in the root.
+  const launch = {
+    cwd: goal === 'run' ? place.here : place.root,
+    signal: replaced,
+    interrupts: replaced ? undefined : interrupts,
+  };
+  for (const program of programs) {
+    if (code !== 0 || interrupts.signal.aborted || replaced?.aborted) break;
+    code = await runInForeground([...program, ...args], launch);
+    if (replaced && !replaced.aborted) note(`the program exited with code ${code}`);
+  }
+  return code;
+}
+
+async function watch(
+  session: Session,
+  command: BuildCommand,
+  params: BuildParams,
+  view: BuildView,
+  interrupts: Interrupts,
+): Promise<void> {
+  let replaced = new AbortController();
+  let running: Promise<unknown> = Promise.resolve();
+  session.on('build/result', (result) => {
+    view.finish(result);
+    if (result.cancelled) return;
+    note(`build ${result.ok ? 'succeeded' : 'failed'}; watching for changes`);
+    // A program from the last good build is better than none.
+    if (!result.ok && command.goal !== 'test') return;
+    replaced.abort();
+    const { signal } = (replaced = new AbortController());
+    running = running
+      .then(() => (signal.aborted ? 1 : followUp(command, result, interrupts, signal)))
+      .catch((error: unknown) => note(String(error)));
+  });
+  try {
+    await session.call('watch', params);
+  } finally {
+    replaced.abort();
+    await running;
+  }
+}
+
+export function build(command: BuildCommand): Promise<number> {
+  const { place, goal, targets, flags } = command;
+  const { jobs, keepGoing, verbose = false } = flags;
+  const params: BuildParams = { targets, goal, jobs, keepGoing, verbose, env: process.env, terminal: true };
+  return withSession(place, 'write', async (session) => {
+    // With `rave run`, standard output is the program's alone.
+    const view = new BuildView(session, place, {
+      stream: goal === 'run' ? process.stderr : process.stdout,
+      verbose,
+      quiet: goal !== 'build',
+    });
+    const interrupts = new Interrupts();
+    interrupts.signal.addEventListener('abort', () => void session.call('cancel').catch(() => undefined));
+    if (flags.watch) {
+      await watch(session, command, params, view, interrupts);
+      return interrupts.exitCode ?? 1;
+    }
+    const result = await session.call('build', params);
+    view.finish(result);
+    if (result.cancelled) note('the build was cancelled');
+    const code = result.cancelled ? 1 : await followUp(command, result, interrupts);
+    return interrupts.exitCode ?? code;
+  });
+}

@@ -1,0 +1,110 @@
+/** `rave completion`: scripts for bash and zsh, and the names that they offer. */
+
+import type { Command } from 'commander';
+import { Generator } from '../../daemon/project/generator.js';
+import { quote } from '../../graph/shell.js';
+import type { Place } from '../place.js';
+import { connectDaemon } from '../session.js';
+import { settingsFor } from '../settings.js';
+import { print } from '../terminal.js';
+
+const TAKE_TARGETS = 'build|run|test|explain|graph';
+
+function flagCases(program: Command, assign: (flags: string) => string): string {
+  const flagsOf = ({ options }: Command): string =>
+    [...options.filter(({ hidden }) => !hidden).map(({ long }) => long), '--help'].join(' ');
+  return program.commands.map((command) => `    ${command.name()}) ${assign(flagsOf(command))} ;;`).join('\n');
+}
+
+// Names are read line by line and never evaluated, whatever characters they have.
+function bash(program: Command): string {
+  return `_rave() {
+  local typed=\${COMP_WORDS[COMP_CWORD]} command= words= name index
+  local -a place=()
+  for ((index = 1; index < COMP_CWORD; index++)); do
+    case \${COMP_WORDS[index]} in
+    -C) place=(-C "\${COMP_WORDS[++index]}") ;;
+    -*) ;;
+    *) command=\${command:-\${COMP_WORDS[index]}} ;;
+    esac
+  done
+  COMPREPLY=()
+  if [[ \${COMP_WORDS[COMP_CWORD-1]} == -C ]]; then
+    return
+  elif [[ -z $command ]]; then
+    words='${program.commands.map((command) => command.name()).join(' ')}'
+  elif [[ $typed == -* ]]; then
+    case $command in
+${flagCases(program, (flags) => `words='${flags}'`)}
+    esac
+  else
+    case $command in
+    completion) words='bash zsh' ;;
+    ${TAKE_TARGETS})
+      while IFS= read -r name; do
+        printf -v name %q "$name"
+        [[ $name == "$typed"* ]] && COMPREPLY+=("$name")
+      done < <(rave "\${place[@]}" completion --names "$command" 2>/dev/null)
+      return ;;
+    esac
+  fi
+  for name in $words; do [[ $name == "$typed"* ]] && COMPREPLY+=("$name"); done
+  return 0
+}
+complete -o default -F _rave rave`;
+}
+
+function zsh(program: Command): string {
+  return `#compdef rave
+_rave() {
+  local command index
+  local -a place names
+  for ((index = 2; index < CURRENT; index++)); do
+    case $words[index] in
+    -C) place=(-C \${(Q)words[++index]}) ;;
+    -*) ;;
+    *) command=\${command:-$words[index]} ;;
+    esac
+  done
+  if [[ $words[CURRENT-1] == -C ]]; then
+    _directories
+  elif [[ -z $command ]]; then
+    names=(${program.commands.map((command) => quote(`${command.name()}:${command.summary()}`)).join(' ')})
+    _describe command names
+  elif [[ $PREFIX == -* ]]; then
+    case $command in
+${flagCases(program, (flags) => `compadd -- ${flags}`)}
+    esac
+  else
+    case $command in
+    completion) compadd bash zsh ;;
+    ${TAKE_TARGETS})
+      names=(\${(f)"$(rave $place completion --names $command 2>/dev/null)"})
+      compadd -a names || _files ;;
+    *) _files ;;
+    esac
+  fi
+}
+if [[ $funcstack[1] == _rave ]]; then _rave "$@"; else compdef _rave rave; fi`;
+}
+
+export function printScript(program: Command, shell: string): number {
+  print(shell === 'zsh' ? zsh(program) : bash(program));
+  return 0;
+}
+
+/** Pressing Tab runs no `capture`. */
+export async function printNames(place: Place, command: string): Promise<number> {
+  const fromFiles = async (): Promise<{ name: string; kind: string }[]> => {
+    const { options, env } = settingsFor(place, {}, { quiet: true });
+    const { manifest } = await new Generator(place.root, options, env, () => Promise.resolve(undefined)).generate();
+    return [...(manifest?.plan.buildables.values() ?? [])];
+  };
+  const all = (await (await connectDaemon(place))?.call('targets')) ?? (await fromFiles());
+  const names = all.flatMap(({ name, kind }) => {
+    if (command === 'run' || command === 'test') return kind === command ? name.slice(0, -kind.length - 1) : [];
+    return command === 'build' || kind === 'product' ? name : [];
+  });
+  if (names.length > 0) print(names.join('\n'));
+  return 0;
+}

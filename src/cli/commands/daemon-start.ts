@@ -1,0 +1,111 @@
+/** `raved start`. */
+
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { DEFAULT_WATCHING } from '../../daemon/service.js';
+import { RAVED } from '../../emit/installation.js';
+import { UserError } from '../../graph/user-error.js';
+import type { Session } from '../../ipc/client.js';
+import { daemonLock, holderOf } from '../../ipc/lock.js';
+import { Interrupts } from '../interrupts.js';
+import { printRecord } from '../log-view.js';
+import type { Place } from '../place.js';
+import type { GenerateFlags } from '../program.js';
+import { connectDaemon } from '../session.js';
+import { settingsFor } from '../settings.js';
+import { print, printProblems } from '../terminal.js';
+
+export interface StartFlags extends GenerateFlags {
+  readonly detach?: boolean;
+  readonly build?: readonly string[] | true;
+  readonly poll?: boolean;
+  readonly pollInterval?: number;
+  readonly watch: boolean;
+  /** This is the process that --detach started. */
+  readonly detached?: boolean;
+}
+
+const READY = 'ready';
+const TAKEN = 'taken';
+const RIVAL_PATIENCE_MS = 6000;
+
+async function serve(place: Place, flags: StartFlags): Promise<number> {
+  const { startDaemon } = await import('../../daemon/daemon.js');
+  const { build, poll, pollInterval, watch, detached } = flags;
+  if (flags.output === '-') throw new UserError("a daemon cannot print its manifest; use 'rave gen -o -'");
+  const settings = settingsFor(place, flags);
+  // Standing in the project would keep it from being unmounted, and hide its deletion.
+  process.chdir('/');
+  const daemon = await startDaemon(place.root, {
+    ...settings,
+    watching: {
+      mode: !watch ? 'off' : poll || pollInterval ? 'polling' : 'events',
+      pollMs: pollInterval ?? DEFAULT_WATCHING.pollMs,
+    },
+    build: build === true ? [] : build,
+    echo: detached ? undefined : printRecord,
+    signal: new Interrupts().signal,
+  });
+  if (detached) print(daemon ? READY : TAKEN);
+  else if (!daemon)
+    throw new UserError(
+      `a daemon is already running for ${place.root} (pid ${holderOf(daemonLock(place.root))}); 'raved stop' ends it`,
+    );
+  await daemon?.stopped;
+  return 0;
+}
+
+/** Returns whether the new process became the project's daemon. */
+async function spawnDaemon(args: readonly string[]): Promise<boolean> {
+  const { execa } = await import('execa');
+  const subprocess = execa(RAVED[0], [RAVED[1], '--detached', ...args], {
+    detached: true,
+    reject: false,
+    stdin: 'ignore',
+    buffer: false,
+    cleanup: false,
+  });
+  subprocess.stderr.pipe(process.stderr);
+  const answer = await Promise.race([once(subprocess.stdout, 'data').then(String), subprocess.then(() => '')]);
+  if (!answer) throw new UserError('the daemon did not start');
+  return answer.startsWith(READY);
+}
+
+/** One that won the race holds the lock a moment before it listens. */
+async function awaitRival(place: Place): Promise<Session | undefined> {
+  for (const deadline = Date.now() + RIVAL_PATIENCE_MS; Date.now() < deadline; await sleep(20)) {
+    const session = await connectDaemon(place);
+    if (session) return session;
+  }
+  return undefined;
+}
+
+async function detach(place: Place, flags: StartFlags, args: readonly string[]): Promise<number> {
+  const running = await connectDaemon(place);
+  const isNew = !running && (await spawnDaemon(args));
+  const session = running ?? (await awaitRival(place));
+  if (!session)
+    throw new UserError(
+      `the daemon does not answer; end it with 'kill -9 ${holderOf(daemonLock(place.root))}' and try again`,
+    );
+  const { pid } = await session.call('status');
+  if (!isNew && (flags.build ?? flags.poll ?? flags.pollInterval ?? !flags.watch)) {
+    throw new UserError(
+      `a daemon is already running (pid ${pid}), and cannot change how it watches or builds; run 'raved stop' first`,
+    );
+  }
+  const { options, env, justTyped } = settingsFor(place, flags, { quiet: true });
+  const isRetyped =
+    !isNew && JSON.stringify(options) !== JSON.stringify(settingsFor(place, {}, { quiet: true }).options);
+  const applied = isRetyped ? await session.call('generate', { options, env, strict: justTyped }) : undefined;
+  printProblems(
+    applied?.diagnostics ?? (await session.call('diagnostics')).filter(({ origin }) => origin === 'rave'),
+    place,
+  );
+  print(`raved is ${isNew ? '' : 'already '}running for ${place.root} (pid ${pid})`);
+  return applied?.ok === false ? 1 : 0;
+}
+
+export function start(place: Place, flags: StartFlags, args: readonly string[]): Promise<number> {
+  return flags.detach && !flags.detached ? detach(place, flags, args) : serve(place, flags);
+}

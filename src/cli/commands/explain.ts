@@ -1,0 +1,93 @@
+/** `rave explain`. */
+
+import fs from 'node:fs';
+import path from 'node:path';
+import { quote } from '../../graph/shell.js';
+import type { Session } from '../../ipc/client.js';
+import type { VariableHistory } from '../../ipc/protocol.js';
+import { RpcError } from '../../ipc/rpc-error.js';
+import type { Place } from '../place.js';
+import { withCurrentGraph } from '../session.js';
+import { colorsFor, print, printJson } from '../terminal.js';
+
+const { bold, dim } = colorsFor(process.stdout);
+
+function printList(title: string, items: readonly string[]): void {
+  if (items.length > 0) print(`  ${dim(`${title}:`.padEnd(13))}${items.join(`\n${' '.repeat(15)}`)}`);
+}
+
+function printVariable({ name, value, files, lines }: VariableHistory): void {
+  print(`${bold(name)} = ${value}`);
+  const width = Math.max(0, ...lines.slice(0, 1000).map(({ file, line }) => `${file}:${line}`.length));
+  for (const { file, line, command, variable, value: piece } of lines)
+    print(`  ${dim(`${file}:${line}`.padEnd(width))}  ${command} ${variable} ${piece}`);
+  if (lines.length === 0) print(dim('  built in'));
+  printList('depends on', files);
+}
+
+async function explainTarget(
+  session: Session,
+  name: string,
+  variable: string | undefined,
+  json: boolean,
+): Promise<void> {
+  const explanations = await session.call('explain', { name, variable });
+  if (json) return printJson(explanations);
+  const target = await session.call('target', { name });
+  print(`${bold(target.name)}, defined at ${target.definedAt.file}:${target.definedAt.line}`);
+  if (variable === undefined) {
+    printList('product', target.product === null ? [] : [target.product]);
+    printList('requires', target.requires);
+    printList('headers of', target.requiresHeaders);
+    printList('embeds', target.embeds);
+    printList('sources', target.sources);
+    printList('exports', target.headers);
+    printList('resources', target.resources);
+    printList('tests', target.tests);
+  }
+  for (const { arch, variables } of explanations) {
+    if (explanations.length > 1) print(`\n${bold(`arch ${arch}`)}`);
+    for (const history of variables) {
+      print('');
+      printVariable(history);
+    }
+  }
+}
+
+async function explainFile(session: Session, file: string, config: string | undefined, json: boolean): Promise<void> {
+  const owners = await session.call('owners', { file, config });
+  const command = await session.call('compileCommand', { file, config });
+  if (json) return printJson({ ...owners, command });
+  print(bold(owners.file));
+  printList('owned by', owners.owners.length > 0 ? owners.owners : ['no target']);
+  printList('included by', owners.includedBy);
+  printList(
+    command?.file === path.resolve(command?.directory ?? '', owners.file) ? 'command' : 'compiled as',
+    command ? [command.arguments.map(quote).join(' ')] : [],
+  );
+  printList('rebuilds', owners.affects.length > 0 ? owners.affects : ['nothing']);
+}
+
+export function explain(
+  place: Place,
+  subject: string,
+  variable: string | undefined,
+  { json = false, config }: { json?: boolean; config?: string },
+): Promise<number> {
+  return withCurrentGraph(place, async (session) => {
+    const file = [place.here, place.root]
+      .map((base) => path.resolve(base, subject))
+      .find((each) => fs.statSync(each, { throwIfNoEntry: false })?.isFile());
+    try {
+      await explainTarget(
+        session,
+        config === undefined || subject.includes('/') ? subject : `${subject}/${config}`,
+        variable,
+        json,
+      );
+    } catch (error) {
+      if (!(error instanceof RpcError) || file === undefined || variable !== undefined) throw error;
+      await explainFile(session, file, config, json);
+    }
+  });
+}

@@ -1,0 +1,63 @@
+/** `rave gen`. */
+
+import { isDeepStrictEqual } from 'node:util';
+import { Project, type ProjectSettings } from '../../daemon/project/project.js';
+import { readStateIfSound, rememberedEnvironment } from '../../daemon/project/state.js';
+import { hasErrors } from '../../graph/diagnostic.js';
+import { describeError } from '../../graph/user-error.js';
+import type { Problem } from '../../ipc/protocol.js';
+import type { Place } from '../place.js';
+import type { GenerateFlags } from '../program.js';
+import { connectDaemon } from '../session.js';
+import { settingsFor } from '../settings.js';
+import { note, printProblems } from '../terminal.js';
+
+export interface GenFlags extends GenerateFlags {
+  /** Ninja is calling, with the options that its manifest was made with. */
+  readonly regenerate?: boolean;
+}
+
+async function generateHere(root: string, settings: ProjectSettings): Promise<Project> {
+  const project = new Project(root, settings);
+  await project.sync();
+  await project.settle();
+  await project.pruneIfIdle();
+  return project;
+}
+
+/** A daemon writes the manifest itself, so that there is one writer. It needs no turn for that, so ninja cannot deadlock it. */
+async function regenerate(place: Place, flags: GenFlags): Promise<readonly Problem[]> {
+  const { options } = settingsFor(place, { ...flags, reset: true });
+  const state = readStateIfSound(place.root);
+  if (isDeepStrictEqual(JSON.parse(JSON.stringify(options)), state?.options)) {
+    try {
+      const daemon = await connectDaemon(place);
+      if (daemon) return (await daemon.call('generate')).diagnostics;
+    } catch (error) {
+      note(`going on without the daemon: ${describeError(error)}`);
+    }
+  }
+  const env = { ...process.env, ...rememberedEnvironment(state, options.output) };
+  return (await generateHere(place.root, { options, env, mode: 'regenerate' })).problems;
+}
+
+async function generate(place: Place, flags: GenFlags): Promise<readonly Problem[]> {
+  const prints = flags.output === '-';
+  // This is the command that starts from the environment as it is, so it can also unset a variable.
+  const settings = { ...settingsFor(place, prints ? { ...flags, output: undefined } : flags), env: process.env };
+  if (prints) {
+    const { snapshot, problems } = await generateHere(place.root, { ...settings, mode: 'read only' });
+    if (snapshot) process.stdout.write(Buffer.concat(snapshot.manifest.pieces));
+    return problems;
+  }
+  const daemon = await connectDaemon(place);
+  const { options, env, justTyped } = settings;
+  if (daemon) return (await daemon.call('generate', { options, env, strict: justTyped })).diagnostics;
+  return (await generateHere(place.root, settings)).problems;
+}
+
+export async function gen(place: Place, flags: GenFlags): Promise<number> {
+  const problems = await (flags.regenerate ? regenerate : generate)(place, flags);
+  printProblems(problems, place);
+  return hasErrors(problems) ? 1 : 0;
+}

@@ -1,0 +1,92 @@
+/** Programs and actions, which get this process's terminal, standard input, environment and signals. */
+
+import fs from 'node:fs';
+import { execa, execaSync } from 'execa';
+import { ninjaCommand } from '../daemon/build/ninja-program.js';
+import { holdingTurn, takeTurn } from '../daemon/build/turns.js';
+import { UserError } from '../graph/user-error.js';
+import type { BuildParams, BuildResult, Environment } from '../ipc/protocol.js';
+import { WAITING } from './build-view.js';
+import type { Interrupts } from './interrupts.js';
+import { exitCodeFor } from './program.js';
+import { note } from './terminal.js';
+
+const PASSED_ON = ['SIGUSR1', 'SIGUSR2'] as const;
+
+/** A terminal sends Ctrl-C to its whole foreground group, so passing it on would deliver it twice. */
+function isInForeground(): boolean {
+  try {
+    fs.closeSync(fs.openSync('/dev/tty', 'r'));
+    const [group, foreground] = execaSync('ps', ['-o', 'pgid=', '-o', 'tpgid=', '-p', String(process.pid)])
+      .stdout.trim()
+      .split(/\s+/);
+    return group === foreground;
+  } catch {
+    return false;
+  }
+}
+
+export interface Launch {
+  readonly cwd: string;
+  readonly env?: Environment;
+  /** Takes the signals for the program. */
+  readonly interrupts?: Interrupts | undefined;
+  /** Ends the program. */
+  readonly signal?: AbortSignal | undefined;
+}
+
+/** Returns its exit code, as a shell would give it. */
+export async function runInForeground(
+  [program = '', ...args]: readonly string[],
+  { cwd, env, interrupts, signal }: Launch,
+): Promise<number> {
+  const subprocess = execa(program, args, {
+    cwd,
+    env,
+    stdio: 'inherit',
+    reject: false,
+    cancelSignal: signal,
+    forceKillAfterDelay: signal ? 3000 : false,
+    cleanup: false,
+  });
+  const pass = (name: NodeJS.Signals): void => {
+    if (!((name === 'SIGINT' || name === 'SIGQUIT') && isInForeground())) subprocess.kill(name);
+  };
+  // However we leave, it does not stay behind.
+  const end = (): void => void subprocess.kill();
+  process.on('exit', end);
+  if (interrupts) interrupts.recipient = pass;
+  for (const name of PASSED_ON) process.on(name, pass);
+  const { exitCode, signal: cause, code } = await subprocess;
+  for (const name of PASSED_ON) process.off(name, pass);
+  if (interrupts) interrupts.recipient = undefined;
+  process.off('exit', end);
+
+  if (cause && !signal?.aborted && cause !== 'SIGINT' && cause !== 'SIGPIPE') note(`${program} was ended by ${cause}`);
+  if (exitCode === undefined && !cause) throw new UserError(`cannot run ${program}: ${code}`);
+  return cause ? exitCodeFor(cause) : (exitCode ?? 1);
+}
+
+/** Actions are build steps, so they take their turn like any build. */
+export async function runActions(
+  root: string,
+  remaining: NonNullable<BuildResult['remaining']>,
+  params: BuildParams,
+  interrupts: Interrupts,
+): Promise<number> {
+  const { builddir, manifest, targets: nodes } = remaining;
+  const release = await takeTurn(builddir, process.env, interrupts.signal, () => note(WAITING));
+  if (!release) return interrupts.exitCode ?? 1;
+  try {
+    const env = holdingTurn(process.env, builddir);
+    const code = await runInForeground(ninjaCommand({ ...params, root, builddir, manifest, env, nodes }), {
+      cwd: root,
+      env,
+      interrupts,
+    });
+    // Ninja says "interrupted" with 2, or since 1.13 with 130.
+    return code === 2 ? exitCodeFor('SIGINT') : code;
+  } finally {
+    release();
+  }
+}

@@ -1,0 +1,66 @@
+/** A project as the editor has it, unsaved texts included. It writes nothing and runs nothing. */
+
+import { isDeepStrictEqual } from 'node:util';
+import { Generator } from '../../daemon/project/generator.js';
+import { resolveOptions } from '../../daemon/project/options.js';
+import { toProblems } from '../../daemon/project/problems.js';
+import { readStateIfSound, rememberedEnvironment } from '../../daemon/project/state.js';
+import type { Graph } from '../../graph/graph.js';
+import { parse } from '../../graph/syntax/parser.js';
+import type { World } from '../../graph/world/world.js';
+import { connect } from '../../ipc/client.js';
+import type { Problem } from '../../ipc/protocol.js';
+
+export interface Analysis {
+  readonly world: World;
+  readonly graph: Graph;
+  readonly problems: readonly Problem[];
+}
+
+/** Opening a project must not run its code, so captures come from a daemon that the user started, or stay unknown. */
+async function capturesOfDaemon(root: string): Promise<Map<string, string>> {
+  const client = await connect(root, { exact: true, patienceMs: 1000 }).catch(() => undefined);
+  const captures = await client?.call('captures').catch(() => undefined);
+  client?.close();
+  return new Map(captures?.map(({ command, output }) => [command, output]));
+}
+
+export class Analyser {
+  private current: { settings: unknown; generator: Generator } | undefined;
+  private queue: Promise<unknown> = Promise.resolve();
+
+  constructor(readonly root: string) {}
+
+  /** `buffers` gives the open documents' texts, by project path. */
+  analyse(buffers: () => ReadonlyMap<string, string>): Promise<Analysis> {
+    const result = this.queue.then(() => this.run(buffers));
+    this.queue = result.catch(() => undefined);
+    return result;
+  }
+
+  private async run(buffers: () => ReadonlyMap<string, string>): Promise<Analysis> {
+    const { root } = this;
+    const state = readStateIfSound(root);
+    const { options } = resolveOptions(root, root, {}, state);
+    const remembered = rememberedEnvironment(state, options.output);
+    const captures = await capturesOfDaemon(root);
+    const settings = { options, remembered, captures };
+    if (!this.current || !isDeepStrictEqual(this.current.settings, settings)) {
+      const generator = new Generator(root, options, { ...process.env, ...remembered }, (command) => {
+        const output = captures.get(command);
+        return Promise.resolve(output === undefined ? undefined : { output });
+      });
+      this.current = { settings, generator };
+    }
+    const { generator } = this.current;
+    const texts = buffers();
+    generator.world.setBuffers(texts);
+    generator.world.recheck();
+    const { graph, diagnostics } = await generator.generate();
+    // A file that nothing loads can still be checked for its syntax.
+    const strays = [...texts].flatMap(([file, text]) =>
+      graph.files.includes(file) ? [] : parse(file, text).diagnostics,
+    );
+    return { world: generator.world, graph, problems: toProblems([...diagnostics, ...strays], graph.secrets) };
+  }
+}

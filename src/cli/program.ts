@@ -1,0 +1,81 @@
+/** What `rave` and `raved` share: options, errors and the way out. */
+
+import os from 'node:os';
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import type { TypedOptions } from '../daemon/project/options.js';
+import { describeError, errorCode, UserError } from '../graph/user-error.js';
+import { VERSION } from '../ipc/version.js';
+import { colorsFor } from './terminal.js';
+
+export const USAGE_ERROR = 2;
+
+export function exitCodeFor(signal: NodeJS.Signals): number {
+  return 128 + os.constants.signals[signal];
+}
+
+export function newProgram(name: string, description: string): Command {
+  return new Command(name)
+    .description(description)
+    .version(VERSION, '-V, --version', 'print the version')
+    .option('-C <dir>', 'take this directory as the project root')
+    .helpOption('-h, --help', 'show this help')
+    .helpCommand('help [command]', "show a command's help")
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({ outputError: (text, write) => write(`${name}: ${text}`) })
+    .exitOverride();
+}
+
+export function wholeNumber(text: string): number {
+  if (!/^\d{1,9}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
+  return Number(text);
+}
+
+export function positiveNumber(text: string): number {
+  if (!(Number(text) > 0 && Number.isFinite(Number(text))))
+    throw new InvalidArgumentError('It must be a number above 0.');
+  return Number(text);
+}
+
+export interface GenerateFlags extends TypedOptions {
+  readonly reset?: boolean;
+}
+
+export function withGenerateOptions(command: Command): Command {
+  return command
+    .argument('[file]', 'the first .rave file (default: default.rave)')
+    .option('-b, --builddir <dir>', 'where to build (default: ~/build/<project folder>)')
+    .option('-o, --output <file>', 'the manifest (default: build.ninja; - prints it)')
+    .option('-d, --depfile <file>', "where to list the manifest's inputs (default: in .rave/)")
+    .option('-c, --config <name>', 'the config that short target names mean')
+    .option('-t, --target <name>', 'what to build when nothing is named')
+    .addOption(new Option('--platform <name>', 'what to build for (default: this system)').choices(['macos', 'linux']))
+    .option('--capture-timeout <seconds>', 'how long one capture may take (default: 30)', positiveNumber)
+    .option('--reset', 'forget the remembered options');
+}
+
+function report(name: string, error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : USAGE_ERROR;
+  const { bold, red } = colorsFor(process.stderr);
+  const isExpected = error instanceof UserError || (error instanceof Error && 'syscall' in error);
+  const text =
+    isExpected || !(error instanceof Error) ? describeError(error) : `this is a fault in rave itself: ${error.stack}`;
+  process.stderr.write(`${bold(`${name}: ${red('error:')}`)} ${text}\n`);
+  return 1;
+}
+
+/** Actions report through `process.exitCode`. */
+export async function runProgram(program: Command, args: readonly string[]): Promise<never> {
+  for (const stream of [process.stdout, process.stderr]) {
+    // `rave targets | head` is no error worth a word. Exiting ends our builds, too.
+    stream.on('error', (error) => process.exit(errorCode(error) === 'EPIPE' ? exitCodeFor('SIGPIPE') : 1));
+  }
+  try {
+    await program.parseAsync(args, { from: 'user' });
+  } catch (error) {
+    process.exitCode = report(program.name(), error);
+  }
+  for (const stream of [process.stdout, process.stderr]) {
+    if (stream.writableLength > 0) await new Promise((resolve) => stream.write('', resolve));
+  }
+  process.exit();
+}

@@ -1,0 +1,130 @@
+/** The `rave` command line. Each command's code is loaded when it is used. */
+
+import fs from 'node:fs';
+import { Argument, type Command, Option } from 'commander';
+import { build, type BuildFlags } from './commands/build.js';
+import type { GenFlags } from './commands/gen.js';
+import { check, clean, targets } from './commands/inspect.js';
+import { findPlace, type Place, realDirectory } from './place.js';
+import { newProgram, runProgram, wholeNumber, withGenerateOptions } from './program.js';
+
+function withBuildOptions(command: Command, watching: string): Command {
+  return command
+    .option('-j, --jobs <n>', 'run this many steps at once', wholeNumber)
+    .option('-k, --keep-going <n>', 'stop after this many failures (0: never)', wholeNumber)
+    .option('-v, --verbose', 'show whole commands')
+    .option('-w, --watch', watching);
+}
+
+function describeCommands(exact: boolean): Command {
+  const program = newProgram('rave', 'Builds C, C++ and Objective-C programs and macOS bundles from .rave files.');
+  const directory = (): string | undefined => program.opts<{ C?: string }>().C;
+  const place = (): Place => findPlace(directory());
+  const command = (name: string, summary: string, more = ''): Command =>
+    program
+      .command(name)
+      .summary(summary)
+      .description(`${summary.charAt(0).toUpperCase()}${summary.slice(1)}.${more && ` ${more}`}`);
+  const finish = async (code: number | Promise<number>): Promise<void> => void (process.exitCode = await code);
+
+  withBuildOptions(
+    command('build', 'build targets', 'It goes through the daemon where one runs.'),
+    'build again on every change',
+  )
+    .argument('[target...]', 'what to build (default: that of -t, else every product of the default config)')
+    .action((names: string[], flags: BuildFlags) =>
+      finish(build({ place: place(), goal: 'build', targets: names, flags })),
+    );
+
+  withBuildOptions(
+    command('run', 'build a target and run its program', "The exit code is the program's."),
+    'restart it after every good build',
+  )
+    .usage('[options] <target> [-- arg...]')
+    .argument('<target>', 'a target with an executable')
+    .argument('[arg...]', 'for the program, after --')
+    .action((name: string, args: string[], flags: BuildFlags) =>
+      finish(build({ place: place(), goal: 'run', targets: [name], flags, args })),
+    );
+
+  withBuildOptions(command('test', 'build and run tests'), 'run them again on every change')
+    .argument('[target...]', 'whose tests to run (default: all, in the default config)')
+    .action((names: string[], flags: BuildFlags) =>
+      finish(build({ place: place(), goal: 'test', targets: names, flags })),
+    );
+
+  withGenerateOptions(
+    command('gen', 'write build.ninja and compile_commands.json', 'Later commands remember these options.'),
+  )
+    .addOption(new Option('--regenerate').hideHelp())
+    .action(async (file: string | undefined, flags: GenFlags) =>
+      finish((await import('./commands/gen.js')).gen(findPlace(directory(), { file, exact }), { ...flags, file })),
+    );
+
+  command('targets', 'list the names that can be built')
+    .option('--json', 'with their kinds and products')
+    .action((flags: { json?: boolean }) => finish(targets(place(), flags)));
+
+  command('check', 'report the problems in the .rave files')
+    .option('--json', 'as JSON')
+    .action((flags: { json?: boolean }) => finish(check(place(), flags)));
+
+  command('clean', 'delete what was built', "Actions' outputs are kept.").action(() => finish(clean(place())));
+
+  command('explain', "show where a target's values come from, or what a file is part of")
+    .argument('<target|file>', 'a target, or a source, header or resource')
+    .argument('[variable]', "one of the target's variables")
+    .option('-c, --config <name>', 'in this config, not the default one')
+    .option('--json', 'as JSON')
+    .action(async (subject: string, variable: string | undefined, flags: { json?: boolean; config?: string }) =>
+      finish((await import('./commands/explain.js')).explain(place(), subject, variable, flags)),
+    );
+
+  command('graph', 'show what requires what')
+    .argument('[target]', 'start from this one')
+    .addOption(new Option('--dot', 'for Graphviz').conflicts('json'))
+    .option('--json', 'as JSON')
+    .action(async (name: string | undefined, flags: { dot?: boolean; json?: boolean }) =>
+      finish((await import('./commands/graph.js')).graph(place(), name, flags)),
+    );
+
+  command('init', 'write a default.rave for the C and C++ files here', 'It overwrites nothing.').action(async () =>
+    finish((await import('./commands/init.js')).init(realDirectory(directory()))),
+  );
+
+  command('lsp', 'serve .rave files to an editor, over standard input and output')
+    .option('--stdio', 'accepted, because some editors pass it')
+    .allowUnknownOption()
+    .allowExcessArguments()
+    .action(async () => (await import('./lsp/server.js')).serveLanguage());
+
+  const completion = command('completion', 'print a completion script', 'In ~/.bashrc: eval "$(rave completion bash)"')
+    .addArgument(new Argument('[shell]', 'the shell to complete in').choices(['bash', 'zsh']))
+    .addOption(new Option('--names <command>').hideHelp())
+    .action(async (shell: string | undefined, { names }: { names?: string }): Promise<void> => {
+      const { printNames, printScript } = await import('./commands/completion.js');
+      return finish(
+        names
+          ? printNames(place(), names)
+          : printScript(program, shell ?? completion.error('error: name a shell: bash or zsh')),
+      );
+    });
+
+  return program.addHelpText(
+    'after',
+    "\nWith gen's options and no command, as in 'rave -crelease -tMyApp', it means gen.\n'raved start' runs the daemon.",
+  );
+}
+
+/** Existing configure scripts call `rave -crelease -tMyApp`, with no subcommand. */
+function meansGen(args: readonly string[]): boolean {
+  const [first, ...rest] = args;
+  if (first?.startsWith('-C')) return meansGen(rest.slice(first === '-C' ? 1 : 0));
+  if (first === undefined || ['-h', '--help', '-V', '--version'].includes(first)) return false;
+  return first.startsWith('-') || (/[./]/.test(first) && (first.endsWith('.rave') || fs.existsSync(first)));
+}
+
+export function main(args: readonly string[]): Promise<never> {
+  const isGen = meansGen(args);
+  return runProgram(describeCommands(isGen), isGen ? ['gen', ...args] : args.length === 0 ? ['--help'] : args);
+}

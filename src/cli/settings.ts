@@ -1,0 +1,17 @@
+/** A project's settings, from what was typed and what is remembered. */
+
+import { resolveOptions } from '../daemon/project/options.js';
+import type { ProjectSettings } from '../daemon/project/project.js';
+import { readState, rememberedEnvironment } from '../daemon/project/state.js';
+import type { Place } from './place.js';
+import type { GenerateFlags } from './program.js';
+import { note } from './terminal.js';
+
+/** A variable that the graph read last time, and that this process lacks, keeps its value. */
+export function settingsFor({ root, here }: Place, flags: GenerateFlags = {}, { quiet = false } = {}): ProjectSettings {
+  const state = flags.reset ? undefined : readState(root);
+  const { options, notice } = resolveOptions(root, here, flags, state);
+  if (notice && !quiet) note(notice);
+  const env = { ...rememberedEnvironment(state, options.output), ...process.env };
+  return { options, env, justTyped: Boolean(flags.config) || Boolean(flags.target) };
+}
