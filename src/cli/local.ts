@@ -16,7 +16,7 @@ export function localSession(place: Place, mode: 'write' | 'read only'): Session
   const caller: Caller = { signal: gone.signal, notify: (name, params) => notifications.emit(name, params) };
   return {
     async call<M extends Method>(method: M, params?: Params<M>): Promise<Result<M>> {
-      const result = await service.handlers[method](params ?? ({}), caller);
+      const result = await service.handlers[method](params ?? {}, caller);
       // A daemon would do this when it is idle.
       if ((method === 'build' || method === 'clean') && service.builder.states.length === 0 && !project.isNew)
         await project.settle();

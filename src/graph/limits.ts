@@ -9,6 +9,8 @@ export const LIMITS = {
   loads: 100_000,
   braceAlternatives: 10_000,
   patternLength: 65_536,
+  /** In one name. Matching takes time exponential in this. */
+  stars: 5,
   valueLength: MiB,
   captureBytes: MiB,
   errorsPerFile: 100,

@@ -54,7 +54,7 @@ export async function runNinja(
     NINJA_STATUS: `${SEPARATOR}%f${SEPARATOR}%t${SEPARATOR}`,
     CLICOLOR_FORCE: '1',
   };
-  const { subprocess, end } = spawnGroup(ninjaCommand(call), { cwd: call.root, env });
+  const { subprocess, end, finished } = spawnGroup(ninjaCommand(call), { cwd: call.root, env });
   signal.addEventListener('abort', end);
   if (signal.aborted) end();
 
@@ -85,7 +85,7 @@ export async function runNinja(
     });
     stream.on('end', () => rest && report([rest]));
   }
-  const { exitCode, originalMessage } = await subprocess;
+  const { exitCode, originalMessage } = await finished;
   signal.removeEventListener('abort', end);
   if (originalMessage && !signal.aborted) listener.output?.(`cannot run ninja: ${originalMessage}\n`);
   return exitCode === 0;

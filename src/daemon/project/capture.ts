@@ -17,7 +17,7 @@ export async function runCapture(
   command: string,
   { root, env, timeoutSeconds }: CaptureSettings,
 ): Promise<CaptureResult> {
-  const { subprocess, end } = spawnGroup(['/bin/sh', '-c', command], { cwd: root, env });
+  const { subprocess, end, finished } = spawnGroup(['/bin/sh', '-c', command], { cwd: root, env });
   let refusal: CaptureResult['problem'];
   const stop = (message: string, hint?: string): void => {
     refusal ??= { message, hint, fatal: true };
@@ -40,7 +40,7 @@ export async function runCapture(
     else stop(`this capture's output is over the limit of ${mebibytes(LIMITS.captureBytes)}`);
   });
   subprocess.stderr.on('data', (chunk: Buffer) => (stderr = (stderr + chunk.toString()).slice(-SHOWN_STDERR)));
-  const { exitCode, signal, originalMessage } = await subprocess;
+  const { exitCode, signal, originalMessage } = await finished;
   clearTimeout(timer);
 
   if (refusal) return { output: '', problem: refusal };

@@ -10,7 +10,6 @@ import type { DiskInput } from '../../graph/world/disk-input.js';
 import type { World } from '../../graph/world/world.js';
 import type { Environment, GenerateOptions, Problem } from '../../ipc/protocol.js';
 import { betweenBuilds, withoutTurn } from '../build/turns.js';
-import { runCapture } from './capture.js';
 import { Generator } from './generator.js';
 import { Outputs, type Snapshot } from './outputs.js';
 import { toProblems } from './problems.js';
@@ -162,8 +161,13 @@ export class Project extends EventEmitter<{ refreshed: [Refresh]; touched: [] }>
   private setUp(settings: ProjectSettings): Setup {
     const { root } = this;
     const { options, env, mode } = settings;
-    const generator: Generator = new Generator(root, options, withoutTurn(env), (command) =>
-      runCapture(command, { root, env: generator.world.environment, timeoutSeconds: options.captureTimeout }),
+    const generator: Generator = new Generator(root, options, withoutTurn(env), async (command) =>
+      // execa takes long to load, and many projects have no capture.
+      (await import('./capture.js')).runCapture(command, {
+        root,
+        env: generator.world.environment,
+        timeoutSeconds: options.captureTimeout,
+      }),
     );
     const outputs = mode === 'read only' ? undefined : new Outputs(root, options, mode === 'regenerate');
     return {

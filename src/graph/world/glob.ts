@@ -22,6 +22,8 @@ export interface GlobResult {
   readonly refusal?: string;
 }
 
+const TOO_MANY_STARS = new RegExp(`(?:\\*[^*/]+){${LIMITS.stars}}\\*`);
+
 export function escapeGlob(literal: string): string {
   return literal.replace(/[\\*?[\]{},]/g, '\\$&');
 }
@@ -65,6 +67,9 @@ class Search {
       return refuse(`is longer than the limit of ${LIMITS.patternLength} characters`);
     const alternatives = expandBraces(pattern);
     if (!alternatives) return refuse(`expands its braces past the limit of ${LIMITS.braceAlternatives} alternatives`);
+
+    if (alternatives.some((alternative) => TOO_MANY_STARS.test(alternative)))
+      return refuse(`is past the limit of ${LIMITS.stars} stars in one name`);
 
     const found: Entry[] = [];
     for (const alternative of new Set(alternatives)) {

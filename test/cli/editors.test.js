@@ -1,0 +1,153 @@
+import fs from 'node:fs';
+import { target } from '../rig/evaluation.js';
+import { app, CHECKOUT, Project } from '../rig/project.js';
+import { needs, test, until } from '../rig/test.js';
+
+const EDITORS = fs.readFileSync(`${CHECKOUT}/docs/editors.md`, 'utf8');
+const documented = (language) => EDITORS.match(new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``))[1];
+const database = (project) => JSON.parse(project.read('compile_commands.json'));
+
+const SHARED = {
+  'default.rave': `set LAUNCHER ccache\nprelude prelude.cc\nconfig debug release {\nadd FLAGS "-D'C=\\"$config x\\"'"\n}\n${target('require lib\nsources main.cc both.cc\nexecutable app', 'app')}${target('headers lib/*.h\nsources both.cc', 'lib')}`,
+  'prelude.cc': '#define FROM_PRELUDE 1\n',
+  'lib/lib.h': 'int from_lib();\n',
+  'main.cc': '#include <lib/lib.h>\nint main() { return from_lib() + FROM_PRELUDE + sizeof C; }\n',
+  'both.cc': '',
+};
+
+test('compile_commands.json has each file once, in the default config, with no launcher', async (t) => {
+  const project = new Project(t, SHARED);
+  await project.run('rave gen -c release');
+  t.deepEqual(
+    database(project).map(({ file }) => file),
+    [project.path('main.cc'), project.path('both.cc')],
+  );
+  t.deepEqual(database(project)[0].arguments.slice(0, 4), ['c++', '-include', 'prelude.cc', '-DC="release x"']);
+});
+
+test("the daemon keeps compile_commands.json current, but never writes over the user's", async (t) => {
+  const project = new Project(t, app());
+  const client = await project.daemon();
+  project.write({ 'src/new.c': '' });
+  await until(() => database(project).length === 2);
+  project.write({ 'compile_commands.json': '[]\n', 'src/newer.c': '' });
+  await client.call('sync');
+  await project.run('rave gen');
+  t.is(project.read('compile_commands.json'), '[]\n');
+  t.is(JSON.parse(project.read(project.built('compile_commands.json'))).length, 3);
+});
+
+needs('clangd')('with nothing built, clangd finds the database, the prelude and exported headers', async (t) => {
+  const project = new Project(t, SHARED);
+  await project.run('rave gen');
+  t.regex(await project.run('clangd --check=main.cc'), /Loaded compilation database[^]*All checks completed, 0 errors/);
+});
+
+/** Runs Lua in a headless Neovim that has the documented set-up, and returns what it returns. */
+async function inNeovim(project, file, lua) {
+  project.write({
+    '../init.lua': documented('lua'),
+    '../session.lua': `
+      local function await(what) assert(vim.wait(60000, what, 10), 'gave up waiting') end
+      local function ask(method, line, column)
+        local params = { textDocument = { uri = vim.uri_from_bufnr(0) }, position = { line = line - 1, character = column - 1 } }
+        return select(2, next(vim.lsp.buf_request_sync(0, 'textDocument/' .. method, params, 60000))).result
+      end
+      local ok, result = pcall(function() ${lua} end)
+      io.stdout:write(vim.json.encode(ok and result or { failure = result }))
+      vim.cmd('qall!')`,
+  });
+  return project.json([
+    'nvim',
+    '--headless',
+    '-n',
+    '-i',
+    'NONE',
+    '-u',
+    '../init.lua',
+    file,
+    '-c',
+    'luafile ../session.lua',
+  ]);
+}
+
+const ATTACHED = `await(function() return next((vim.lsp.get_clients or vim.lsp.get_active_clients)()) and next(vim.lsp.buf_get_clients(0)) end)`;
+
+const FOR_EDITING = {
+  'default.rave': `config debug release {\n\tset MODE "in $config"\n}\n${target('', 'text')}load app/*.rave\n`,
+  'app/default.rave':
+    'target app {\n\trequire text\n\tsources *.c\n\tcapture V "touch captured; echo 7"\n\tconfig debug release {\n\t\tadd FLAGS "$MODE $V"\n\t}\n}\n',
+  'app/a.c': '',
+  'app/b.c': '',
+};
+
+needs('nvim')(
+  'in Neovim: diagnostics while typing, completion, definitions and hover, with no capture run',
+  async (t) => {
+    const project = new Project(t, FOR_EDITING);
+    const seen = await inNeovim(
+      project,
+      'app/default.rave',
+      `${ATTACHED}
+    local function labels(line, column) return vim.tbl_map(function(item) return item.label end, ask('completion', line, column)) end
+    local seen = {
+      commands = labels(3, 3), targets = labels(2, 11), variables = labels(6, 16),
+      target = ask('definition', 2, 11), variable = ask('definition', 6, 16),
+      value = ask('hover', 6, 16), captured = ask('hover', 6, 21), glob = ask('hover', 3, 11),
+    }
+    vim.api.nvim_buf_set_lines(0, 1, 2, false, { '\\trequire txet' })
+    await(function() return #vim.diagnostic.get(0) == 1 end)
+    seen.diagnostic = vim.diagnostic.get(0)[1]
+    vim.api.nvim_buf_set_lines(0, 1, 2, false, { '\\trequire text' })
+    await(function() return #vim.diagnostic.get(0) == 0 end)
+    return seen`,
+    );
+    t.is(seen.failure, undefined);
+    t.true(
+      seen.commands.includes('require_headers') &&
+        seen.variables.includes('MODE') &&
+        seen.variables.includes('dirname'),
+    );
+    t.deepEqual(seen.targets, ['text', 'app']);
+    t.like(seen.target, [{ uri: `file://${project.root}/default.rave`, range: { start: { line: 3, character: 7 } } }]);
+    t.like(seen.variable, [{ range: { start: { line: 1, character: 5 } } }]);
+    t.regex(seen.value.contents.value, /debug: in debug\n.*release: in release/);
+    t.regex(seen.captured.contents.value, /unknown/);
+    t.regex(seen.glob.contents.value, /2 matches[^]*app\/a.c\napp\/b.c/);
+    t.like(seen.diagnostic, { lnum: 1, col: 9, message: "unknown target 'txet'; did you mean 'text'?" });
+    t.deepEqual(fs.readdirSync(project.root), ['app', 'default.rave']);
+  },
+);
+
+needs('nvim')("in Neovim, a capture's value comes from the user's daemon", async (t) => {
+  const project = new Project(t, FOR_EDITING);
+  await project.daemon();
+  project.remove('captured');
+  t.regex(
+    (await inNeovim(project, 'app/default.rave', `${ATTACHED} return ask('hover', 6, 21)`)).contents.value,
+    /debug: 7/,
+  );
+  t.false(project.has('captured'));
+});
+
+needs('nvim', 'clangd')("in Neovim, clangd's go-to-definition leads to the real header", async (t) => {
+  const project = new Project(t, SHARED);
+  await project.run('rave gen');
+  t.like(await inNeovim(project, 'main.cc', `${ATTACHED} return ask('definition', 2, 23)`), [
+    { uri: `file://${project.root}/lib/lib.h` },
+  ]);
+});
+
+test("the documented VS Code task matches both the compiler's errors and rave's", async (t) => {
+  const [{ command, args, problemMatcher }] = JSON.parse(documented('json')).tasks;
+  const { regexp, file, line, column, severity } = problemMatcher.pattern;
+  const project = new Project(t, app('\tsources missing.c', { 'src/main.c': '\n#include "nothing.h"' }));
+  const matches = (await project.fails([command, ...args]))
+    .split('\n')
+    .map((text) => new RegExp(regexp).exec(text))
+    .filter(Boolean);
+  t.deepEqual(matches.map((match) => [file, line, column, severity].map((group) => match[group]).join(' ')).sort(), [
+    'default.rave 4 10 warning',
+    'src/main.c 2 10 error',
+  ]);
+});

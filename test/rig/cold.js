@@ -1,0 +1,18 @@
+/** What a run from nothing makes of a project as it is now. */
+
+import { runCapture } from '../../src/daemon/project/capture.ts';
+import { Generator } from '../../src/daemon/project/generator.ts';
+import { readState } from '../../src/daemon/project/state.ts';
+
+/** `manifest` is undefined where there are errors. */
+export async function coldRun({ root, env }) {
+  const { options } = readState(root);
+  const generator = new Generator(root, options, env, (command) =>
+    runCapture(command, { root, env, timeoutSeconds: 30 }),
+  );
+  const { manifest, diagnostics } = await generator.generate();
+  return {
+    manifest: manifest && Buffer.concat(manifest.pieces).toString(),
+    messages: diagnostics.map(({ message }) => message),
+  };
+}
