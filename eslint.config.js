@@ -24,7 +24,7 @@ function directionOf(room, index) {
 export default defineConfig(
   { ignores: ['dist'] },
   {
-    files: ['**/*.{js,cjs,ts}', 'bin/rave', 'bin/raved'],
+    files: ['**/*.{js,cjs,ts}', 'bin/rave', 'bin/raved', 'bin/step'],
     extends: [js.configs.recommended],
     languageOptions: { globals: globals.node },
   },

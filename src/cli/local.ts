@@ -7,8 +7,10 @@ import type { Session } from '../ipc/client.js';
 import type { Caller, Method, Params, Result } from '../ipc/protocol.js';
 import type { Place } from './place.js';
 import { settingsFor } from './settings.js';
+import { tuneForShortRun } from './short-run.js';
 
 export function localSession(place: Place, mode: 'write' | 'read only'): Session {
+  tuneForShortRun();
   const project = new Project(place.root, { ...settingsFor(place, {}, { quiet: mode === 'read only' }), mode });
   const service = new Service(project);
   const notifications = new EventEmitter();

@@ -1,5 +1,6 @@
 /** compile_commands.json, and the command that an editor needs for one file. */
 
+import { append } from '../graph/lists.js';
 import { joinPath } from '../graph/paths.js';
 import { operand, splitWords } from '../graph/shell.js';
 import { type Compile, objectOf, sourceOf } from './edges.js';
@@ -11,36 +12,57 @@ import { XCRUN } from './platform.js';
 export const DATABASE_SIGNATURE = '[ \t \n';
 
 /** With no launcher and no xcrun, which tools would take for the compiler, and with the real prelude. */
-function sharedArguments({ compiler, flags, prelude, quoteDirectories, includeRoot, includes }: Compile): string[] {
-  return [
-    ...splitWords(compiler.startsWith(XCRUN) ? compiler.slice(XCRUN.length) : compiler),
-    ...(prelude?.headers ?? []).flatMap((header) => ['-include', operand(header)]),
-    ...splitWords(flags),
-    ...quoteDirectories.flatMap((directory) => ['-iquote', operand(directory)]),
-    ...includes.map((name) => `-I${includeRoot}/${name}`),
-  ];
+function ownArguments({ compiler, flags, prelude, quoteDirectories }: Compile): string[] {
+  const words = splitWords(compiler.startsWith(XCRUN) ? compiler.slice(XCRUN.length) : compiler);
+  for (const header of prelude?.headers ?? []) words.push('-include', operand(header));
+  append(words, splitWords(flags));
+  for (const directory of quoteDirectories) words.push('-iquote', operand(directory));
+  return words;
 }
 
 export function compileArguments(compile: Compile, name: string): string[] {
-  return [...sharedArguments(compile), '-c', operand(sourceOf(compile, name)), '-o', objectOf(compile, name)];
+  const includes = compile.includes.map((target) => `-I${compile.includeRoot}/${target}`);
+  return [...ownArguments(compile), ...includes, '-c', operand(sourceOf(compile, name)), '-o', objectOf(compile, name)];
 }
 
-/** The database in pieces, one entry for each file. The part that a target's files share is encoded once. */
-export function* databasePieces(root: string, compiles: Iterable<Compile>): Generator<string | Buffer> {
+/** A string's JSON, without its quotes. */
+function escaped(text: string): string {
+  return JSON.stringify(text).slice(1, -1);
+}
+
+/** Escaping them as one string is much faster than one by one. */
+function allEscaped(names: readonly string[]): readonly string[] {
+  const joined = names.join('');
+  return escaped(joined) === joined ? names : names.map(escaped);
+}
+
+/** The database in pieces, with one entry for each file, as `compileArguments` gives it. */
+export function* databasePieces(root: string, compiles: Iterable<Compile>): Generator<string> {
   const listed = new Set<string>();
+  let separator = '';
   yield DATABASE_SIGNATURE;
   for (const compile of compiles) {
-    const start = Buffer.from(
-      `{"directory":${JSON.stringify(root)},"arguments":${JSON.stringify(sharedArguments(compile)).slice(0, -1)},"-c",`,
+    const { sourceDirectory, includes } = compile;
+    const directory = sourceDirectory === '.' ? '' : `${sourceDirectory}/`;
+    const names = compile.names.filter((name) => listed.size < listed.add(directory + name).size);
+    if (names[0] === undefined) continue;
+    const include = `,"-I${escaped(compile.includeRoot)}/`;
+    const shared =
+      JSON.stringify(ownArguments(compile)).slice(0, -1) +
+      (includes.length > 0 ? `${include}${allEscaped(includes).join(`"${include}`)}"` : '');
+    const source = escaped(operand(directory + names[0]).slice(0, -names[0].length));
+    const start = `{"directory":"${escaped(root)}","arguments":${shared},"-c","${source}`;
+    const object = `","-o","${escaped(compile.objectDirectory)}/`;
+    const file = `${compile.suffix}"],"file":"${escaped(joinPath(root, `${directory}x`).slice(0, -1))}`;
+    yield (
+      separator +
+      start +
+      allEscaped(names)
+        .map((name) => name + object + name + file + name)
+        .join(`"},\n${start}`) +
+      '"}'
     );
-    for (const name of compile.names) {
-      const source = sourceOf(compile, name);
-      if (listed.has(source)) continue;
-      if (listed.size > 0) yield ',\n';
-      listed.add(source);
-      yield start;
-      yield `${JSON.stringify(operand(source))},"-o",${JSON.stringify(objectOf(compile, name))}],"file":${JSON.stringify(joinPath(root, source))}}`;
-    }
+    separator = ',\n';
   }
   yield '\n]\n';
 }

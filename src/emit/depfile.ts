@@ -1,10 +1,10 @@
 /** Depfiles, and the names that ninja cannot read from one. */
 
 /** Ninja 1.11 splits a name at a quote, `&`, `;` and the like, however it is escaped, and takes a final `:` for a rule. */
-const FITS = /^[\w+,/:.~(){}%=@[\]! #$\u0080-\uffff-]*(?<!:)$/;
+const FITS = /^[\w+,/:.~(){}%=@[\]! #$\u0080-\uffff-]*$/;
 
 export function fitsDepfile(file: string): boolean {
-  return FITS.test(file);
+  return FITS.test(file) && !file.endsWith(':');
 }
 
 function escape(file: string): string {

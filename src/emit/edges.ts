@@ -6,7 +6,7 @@ import type { Span } from '../graph/diagnostic.js';
 export interface Compile {
   readonly kind: 'compile';
   /** Unique in the manifest, and the same from one generation to the next. */
-  readonly id: readonly string[];
+  readonly id: readonly [target: string, config: string, ...rest: string[]];
   readonly description: string;
   readonly launcher: string;
   readonly compiler: string;
@@ -22,6 +22,8 @@ export interface Compile {
   readonly objectDirectory: string;
   readonly names: readonly string[];
   readonly suffix: string;
+  /** A response file that names the objects, for links to use in their place. */
+  readonly list: string | undefined;
   /** `printed` is for header names that ninja's depfile parser would split. */
   readonly headerTracking: 'none' | 'depfile' | 'printed';
   readonly inputs: readonly string[];
@@ -86,8 +88,8 @@ export function objectOf({ objectDirectory, suffix }: Compile, name: string): st
   return `${objectDirectory}/${name}${suffix}`;
 }
 
-export function outputsOf(edge: Edge): readonly string[] {
-  return edge.kind === 'compile' ? edge.names.map((name) => objectOf(edge, name)) : edge.outputs;
+export function objectsOf(compile: Compile): string[] {
+  return compile.names.map((name) => objectOf(compile, name));
 }
 
 /** Every path that the edge waits for, other than the objects of the compiles it names. */

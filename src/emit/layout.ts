@@ -1,6 +1,5 @@
 /** Where things go in the build directory. */
 
-import { createHash } from 'node:crypto';
 import { configDirectory } from '../graph/evaluate/variant.js';
 import type { Variant } from '../graph/model.js';
 import { contained, joinPath } from '../graph/paths.js';
@@ -8,10 +7,6 @@ import { contained, joinPath } from '../graph/paths.js';
 /** Rave's own files. Only the owner may enter, because a step's data can hold a password. */
 export function privateDirectory(builddir: string): string {
   return `${builddir}/_Rave`;
-}
-
-export function shortHash(...parts: readonly string[]): string {
-  return createHash('sha1').update(parts.join('\0')).digest('hex').slice(0, 16);
 }
 
 export function includeRoot(builddir: string, config: string | undefined): string {

@@ -2,7 +2,7 @@
 
 import { commandLine, operand, quote, quotePath } from '../graph/shell.js';
 import { HEADER_PREFIX, PRINTED_TARGET } from './depfile.js';
-import type { Alias, Compile, Edge, Link, Step } from './edges.js';
+import { type Alias, type Compile, type Edge, type Link, objectsOf, type Step } from './edges.js';
 import type { Plan } from './plan.js';
 import { helperCommand } from './scope.js';
 
@@ -36,6 +36,7 @@ function pathText(file: string): string {
 
 /** Different parts give different names, in the few characters that ninja allows. */
 function identifier(parts: readonly string[]): string {
+  if (/^[A-Za-z0-9]*$/.test(parts.join(''))) return parts.join('-');
   return parts
     .map((part) =>
       part.replace(/[^A-Za-z0-9]/g, (char) => (char === '_' ? '__' : `_${char.charCodeAt(0).toString(16)}_`)),
@@ -53,17 +54,40 @@ function bindings(pairs: Readonly<Record<string, string | false | undefined>>): 
 const RULES = `rule rave_step
   command = $rave_command
 rule rave_link
-  command = $rave_driver -o $out $in $rave_flags
+  command = $rave_driver -o $out $rave_objects $rave_flags
 rule rave_link_many
   command = $rave_driver -o $out @$out.rsp $rave_flags
+  rspfile = $out.rsp
+  rspfile_content = $rave_objects
+rule rave_list
+  command = cp $out.rsp $out
   rspfile = $out.rsp
   rspfile_content = $in
 `;
 
+const HEADER_TRACKING = {
+  none: { flags: '', then: '', bindings: '' },
+  depfile: { flags: ' -MMD -MF $out.d', then: '', bindings: bindings({ depfile: '$out.d', deps: 'gcc' }) },
+  printed: {
+    flags: ` -MMD -MF $out.d -MT ${PRINTED_TARGET}`,
+    then: ` && ${value(helperCommand('print-headers'))} $out.d`,
+    bindings: bindings({ deps: 'msvc', msvc_deps_prefix: HEADER_PREFIX }),
+  },
+};
+
+/** Names that need no escaping, for ninja or for the shell. Testing them all at once is much faster than one by one. */
+function arePlain(names: readonly string[]): boolean {
+  return /^[\w./+-]*$/.test(names.join(''));
+}
+
+/** The files that stand for these objects. */
+function objectFiles(compiles: readonly Compile[]): string[] {
+  return compiles.flatMap((compile) => compile.list ?? objectsOf(compile));
+}
+
 /** An edge is immutable, so its text is made once and reused by every later manifest. */
 export class ManifestWriter {
   private readonly rendered = new WeakMap<Edge, Buffer>();
-  private readonly objectLists = new WeakMap<Compile, string>();
   private readonly inside: string;
 
   constructor(private readonly builddir: string) {
@@ -72,7 +96,6 @@ export class ManifestWriter {
 
   render({ plan, regeneration, defaults, includesLocal }: ManifestContents): Buffer[] {
     const pieces = [Buffer.from(this.head(regeneration))] as Buffer[];
-    // Compiles come first, because links refer to the variables that they define.
     for (const compile of plan.compiles) pieces.push(this.text(compile));
     for (const edge of plan.edges) pieces.push(this.text(edge));
     // With no default, ninja would build everything, runs and actions included.
@@ -130,77 +153,60 @@ export class ManifestWriter {
     return text;
   }
 
-  private objects(compiles: readonly Compile[]): string {
-    let text = '';
-    for (const compile of compiles) {
-      let list = this.objectLists.get(compile);
-      if (list === undefined) {
-        const start = ` $${identifier(compile.id)}/`;
-        list = start + compile.names.map(pathText).join(compile.suffix + start) + compile.suffix;
-        this.objectLists.set(compile, list);
-      }
-      text += list;
-    }
-    return text;
-  }
-
   /** Short variables stand for the directories, since these lines are most of a large manifest. */
   private compile(edge: Compile): string {
-    const { sourceDirectory, includes, headerTracking, inputs, after, suffix } = edge;
+    const { sourceDirectory, inputs, after, suffix, list } = edge;
     const id = identifier(edge.id);
-    let text = `\n${id} = ${this.path(edge.objectDirectory)}\no = $${id}\n`;
+    let text = `\n${this.compileRule(id, edge)}o = ${this.path(edge.objectDirectory)}\n`;
     if (sourceDirectory !== '.') text += `s = ${this.path(sourceDirectory)}\n`;
-    if (includes.length > 0) {
-      text += `i = ${value(quote(edge.includeRoot))}\n${id}-I = -I$i/${includes.map((name) => value(quote(name))).join(' -I$i/')}\n`;
-    }
     let waits = '';
-    for (const [index, file] of inputs.concat(after).entries()) {
+    inputs.concat(after).forEach((file, index) => {
       text += `w${index} = ${this.path(file)}\n`;
       waits += `${index === inputs.length ? ' ||' : index === 0 ? ' |' : ''} $w${index}`;
-    }
-
-    const first = sourceDirectory === '.' ? (edge.names[0] ?? '') : sourceDirectory;
-    const isLong = includes.length * (edge.includeRoot.length + 32) > LONGEST_LIST;
-    const command = commandLine(
-      value(
-        commandLine(edge.launcher, edge.compiler, edge.prelude && `-include ${quote(edge.prelude.stub)}`, edge.flags),
-      ),
-      ...edge.quoteDirectories.map((directory) => `-iquote ${value(quotePath(directory))}`),
-      includes.length > 0 && (isLong ? '@$out.rsp' : `$${id}-I`),
-      // Ninja takes the colours out again where its output is no terminal.
-      '-fdiagnostics-color=always',
-      headerTracking !== 'none' && '-MMD -MF $out.d',
-      headerTracking === 'printed' && `-MT ${PRINTED_TARGET}`,
-      `-c ${operand(first) === first ? '' : './'}$in -o $out`,
-      headerTracking === 'printed' && `&& ${value(helperCommand('print-headers'))} $out.d`,
-    );
-    text += `rule ${id}\n`;
-    text += bindings({
-      command,
-      description: `Compile $in ${value(edge.description)}`,
-      depfile: headerTracking === 'depfile' && '$out.d',
-      deps: { none: undefined, depfile: 'gcc', printed: 'msvc' }[headerTracking],
-      msvc_deps_prefix: headerTracking === 'printed' && HEADER_PREFIX,
-      rspfile: isLong && '$out.rsp',
-      rspfile_content: isLong && `$${id}-I`,
     });
+    const names = arePlain(edge.names) ? edge.names : edge.names.map(pathText);
     const middle = `${suffix}: ${id} ${sourceDirectory === '.' ? '' : '$s/'}`;
-    for (const name of edge.names) {
-      const file = pathText(name);
-      text += `build $o/${file}${middle}${file}${waits}\n`;
+    text += `build $o/${names.map((name) => name + middle + name).join(`${waits}\nbuild $o/`)}${waits}\n`;
+    if (!list) return text;
+    return `${text}build ${this.path(list)}: rave_list $o/${names.join(`${suffix} $o/`)}${suffix}\n  description = List objects ${value(edge.description)}\n`;
+  }
+
+  private compileRule(id: string, edge: Compile): string {
+    const { sourceDirectory, includes, includeRoot, headerTracking, prelude } = edge;
+    let before = '';
+    let command = value(
+      commandLine(edge.launcher, edge.compiler, prelude && `-include ${quote(prelude.stub)}`, edge.flags),
+    );
+    let more = '';
+    for (const directory of edge.quoteDirectories) command += ` -iquote ${value(quotePath(directory))}`;
+    if (includes.length > 0) {
+      // A rule sees a variable's last value, so each config has its own.
+      const root = `I-${identifier([edge.id[1]])}`;
+      const flags = `-I$${root}/${(arePlain(includes) ? includes : includes.map((name) => value(quote(name)))).join(` -I$${root}/`)}`;
+      before = `${root} = ${value(quote(includeRoot))}\n`;
+      if (flags.length + includes.length * includeRoot.length > LONGEST_LIST)
+        more = `  rspfile = $out.rsp\n  rspfile_content = ${flags}\n`;
+      command += more ? ' @$out.rsp' : ` ${flags}`;
     }
-    return text;
+    const first = sourceDirectory === '.' ? (edge.names[0] ?? '') : sourceDirectory;
+    const tracking = HEADER_TRACKING[headerTracking];
+    // Ninja takes the colours out again where its output is no terminal.
+    command += ` -fdiagnostics-color=always${tracking.flags} -c ${operand(first) === first ? '' : './'}$in -o $out${tracking.then}`;
+    return `${before}rule ${id}\n  command = ${command}\n  description = Compile $in ${value(edge.description)}\n${tracking.bindings}${more}`;
   }
 
   private link({ outputs, objects, inputs, driver, flags, description }: Link): string {
-    const length = objects.reduce(
-      (sum, { names, objectDirectory }) => sum + names.length * (objectDirectory.length + 64),
-      0,
-    );
-    const rule = length > LONGEST_LIST ? 'rave_link_many' : 'rave_link';
+    const words = objects
+      .flatMap((compile) => (compile.list ? quote(`@${compile.list}`) : objectsOf(compile).map(quote)))
+      .join(' ');
     return (
-      `\nbuild${this.paths(outputs)}: ${rule}${this.objects(objects)}${this.paths(inputs, ' |')}\n` +
-      bindings({ rave_driver: value(driver), rave_flags: value(flags), description: value(description) })
+      `\nbuild${this.paths(outputs)}: ${words.length > LONGEST_LIST ? 'rave_link_many' : 'rave_link'}${this.paths(objectFiles(objects))}${this.paths(inputs, ' |')}\n` +
+      bindings({
+        rave_driver: value(driver),
+        rave_objects: value(words),
+        rave_flags: value(flags),
+        description: value(description),
+      })
     );
   }
 
@@ -219,6 +225,6 @@ export class ManifestWriter {
   }
 
   private alias({ outputs, inputs, objects }: Alias): string {
-    return `build${this.paths(outputs)}: phony${this.paths(inputs)}${this.objects(objects)}\n`;
+    return `build${this.paths(outputs)}: phony${this.paths(inputs)}${this.paths(objectFiles(objects))}\n`;
   }
 }

@@ -4,9 +4,10 @@ import { type Diagnostic, error, place } from '../graph/diagnostic.js';
 import { unique } from '../graph/lists.js';
 import { directoryName } from '../graph/paths.js';
 import { findCycles, reach, showCycle } from '../graph/walk.js';
-import { type Compile, type Edge, inputsOf, objectOf, outputsOf, type Producer } from './edges.js';
+import { type Compile, type Edge, inputsOf, objectOf, type Producer } from './edges.js';
 import type { Forwarders } from './rules/headers.js';
 import type { Buildable, VariantPlan } from './rules/variant-plan.js';
+import { listOf } from './steps/lost-outputs.js';
 
 interface Parts {
   readonly builddir: string;
@@ -60,12 +61,19 @@ export class Plan {
     );
   }
 
-  /** Every path in the build directory that is the graph's to delete. */
-  disposableOutputs(): string[] {
-    return [...this.compiles, ...this.edges].flatMap((edge) => {
-      if (edge.kind !== 'step') return edge.kind === 'alias' ? [] : outputsOf(edge);
-      return edge.kept ? [] : edge.outputs.concat(edge.byproducts ?? []);
-    });
+  /** Every path in the build directory that is the graph's to delete, a line each, from the build directory. */
+  disposableOutputs(builddir: string): string {
+    const lines: string[] = [];
+    for (const { objectDirectory, names, suffix, list } of this.compiles) {
+      const start = `${objectDirectory.slice(builddir.length)}/`;
+      lines.push(start + names.join(`${suffix}\n${start}`) + suffix);
+      if (list) lines.push(list.slice(builddir.length));
+    }
+    for (const edge of this.edges) {
+      if (edge.kind === 'alias' || (edge.kind === 'step' && edge.kept)) continue;
+      lines.push(listOf(builddir, edge.outputs.concat((edge.kind === 'step' && edge.byproducts) || [])));
+    }
+    return lines.join('\n');
   }
 
   private before(edge: Edge): Edge[] {

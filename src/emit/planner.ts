@@ -8,10 +8,10 @@ import type { Variant } from '../graph/model.js';
 import type { Compile, Prelude, Producer } from './edges.js';
 import { Plan } from './plan.js';
 import type { PreludeUse } from './rules/compile.js';
-import { type Exports, exportsOf, type Forwarders, forwarders } from './rules/headers.js';
+import { type Exports, exportsOf, type Forwarders, forwarders, sameView } from './rules/headers.js';
 import { precompile } from './rules/prelude.js';
 import type { Peers } from './rules/product.js';
-import { planObjects, sameView, type VariantObjects, visibleExports } from './rules/variant-objects.js';
+import { planObjects, type VariantObjects, viewsOf } from './rules/variant-objects.js';
 import { planVariant, type VariantPlan } from './rules/variant-plan.js';
 import { Scope, type Settings } from './scope.js';
 
@@ -105,10 +105,10 @@ export class Planner {
     for (const variant of isColdStart ? changed : graph.dependents(changed)) {
       if (graph.find(variant.name, variant.config) !== variant) continue;
       const old = this.planned.get(variant)?.objects;
-      const visible = visibleExports(graph, variant);
+      const views = viewsOf(graph, variant);
       // Generated sources may come from a tool that has moved.
-      const holds = old && old.edges.length === 0 && sameView(old.visible, visible);
-      const objects = holds ? old : planObjects(new Scope(this.settings, graph, variant), visible);
+      const holds = old && old.edges.length === 0 && old.views.every((view, index) => sameView(view, views[index]));
+      const objects = holds ? old : planObjects(new Scope(this.settings, graph, variant), views);
       this.planned.set(variant, { objects, plan: undefined });
     }
   }

@@ -1,6 +1,7 @@
 /** What the rules work with while they plan one target in one config. */
 
 import { type Diagnostic, error, type Span } from '../graph/diagnostic.js';
+import { digest } from '../graph/digest.js';
 import { configDirectory } from '../graph/evaluate/variant.js';
 import type { Graph, ToolVariable } from '../graph/graph.js';
 import type { Script, Slice, Slot, Variant } from '../graph/model.js';
@@ -8,7 +9,7 @@ import { isWithin } from '../graph/paths.js';
 import { markLiteral, operand, quote, toShell, unmark } from '../graph/shell.js';
 import type { Producer, Step } from './edges.js';
 import { STEP_HELPER } from './installation.js';
-import { privateDirectory, productPaths, shortHash } from './layout.js';
+import { privateDirectory, productPaths } from './layout.js';
 import type { Platform } from './platform.js';
 
 export interface Settings {
@@ -76,8 +77,12 @@ export class Scope {
 
   /** The files that these variables depend on. */
   filesOf(slice: Slice, ...names: readonly (string | undefined)[]): string[] {
-    const files = names.flatMap((name) => (name === undefined ? [] : (slice.variables.get(name)?.files ?? [])));
-    return files.map((file) => this.input(file));
+    const files: string[] = [];
+    for (const name of names) {
+      const value = name === undefined ? undefined : slice.variables.get(name);
+      if (value) for (const file of value.files) if (!files.includes(file)) files.push(this.input(file));
+    }
+    return files;
   }
 
   /** To ninja, a file at the root and the target of the same name would be one node. */
@@ -119,6 +124,6 @@ export function helperCall(
   output: string,
   job: unknown,
 ): Pick<Step, 'command' | 'data'> {
-  const file = `${privateDirectory(builddir)}/${shortHash(output)}.json`;
+  const file = `${privateDirectory(builddir)}/${digest(output)}.json`;
   return { command: helperCommand(name, file), data: { file, content: JSON.stringify(job) } };
 }

@@ -8,9 +8,24 @@ import { evaluateVariant, type Surroundings } from './evaluate/variant.js';
 import { Graph, TOOL_VARIABLES } from './graph.js';
 import { sameItems } from './lists.js';
 import { labelOf, type Variant } from './model.js';
+import { directoryName } from './paths.js';
 import type { World } from './world/world.js';
 
 const NOWHERE: Span = { file: '', line: 1, column: 1, length: 0, source: '' };
+
+/** The globs of sources and headers that are known without evaluating anything. */
+function writtenGlobs(targets: Outline['targets']): [string, string][] {
+  const globs: [string, string][] = [];
+  for (const sections of targets.values()) {
+    for (const { lines, configs, archs } of sections) {
+      for (const { command, args } of configs || archs ? [] : lines) {
+        if (command === 'sources' || command === 'headers')
+          for (const { file, text } of args) globs.push([directoryName(file), text]);
+      }
+    }
+  }
+  return globs;
+}
 
 export class Evaluator {
   /** The labels evaluated since the caller last cleared this. */
@@ -44,7 +59,9 @@ export class Evaluator {
     return this.graphs('', (old) => {
       const { targets, files, diagnostics } = this.outline();
       const variants = new Map<string, readonly Variant[]>();
-      for (const name of targets.keys()) variants.set(name, this.target(name));
+      this.surroundings.finder.globber.expecting(old ? [] : writtenGlobs(targets), () => {
+        for (const name of targets.keys()) variants.set(name, this.target(name));
+      });
       const tools = TOOL_VARIABLES.map((name) => [name, this.world.variable(name)] as const);
       const keepsTools = old && tools.every(([name, value]) => old.tools.get(name) === value);
       return new Graph({

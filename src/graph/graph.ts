@@ -20,6 +20,19 @@ interface Contents {
   readonly diagnostics: readonly Diagnostic[];
 }
 
+/** A variant in one arch, with what has been worked out about it so far. */
+interface Node {
+  readonly variant: Variant;
+  mark: number;
+  neighbours: Neighbours | undefined;
+  linked: readonly Variant[] | undefined;
+}
+
+interface Neighbours {
+  readonly requires: readonly Node[];
+  readonly sees: readonly Node[];
+}
+
 export class Graph implements Contents {
   readonly targets;
   readonly configs;
@@ -32,7 +45,8 @@ export class Graph implements Contents {
   readonly secrets: readonly string[];
   private readonly referrers = new Map<string, Variant[]>();
   private readonly suggestions = new Map<string, string | undefined>();
-  private readonly neighbours = new Map<string | undefined, Map<Variant, readonly Variant[]>>();
+  private readonly nodes = new Map<string | undefined, Map<Variant, Node>>();
+  private lastMark = 0;
 
   constructor(contents: Contents) {
     this.targets = contents.targets;
@@ -67,23 +81,29 @@ export class Graph implements Contents {
   }
 
   /** The variant and all it links, each before what it requires. */
-  linked(variant: Variant, arch: string | undefined): Variant[] {
-    return topologicalOrder(variant, (next) => this.resolve(sliceFor(next, arch).requires, next));
+  linked(variant: Variant, arch: string | undefined): readonly Variant[] {
+    const start = this.node(variant, arch);
+    return (start.linked ??= topologicalOrder(start, (node) => this.neighbours(node, arch).requires).map(
+      (node) => node.variant,
+    ));
   }
 
-  /** Those whose exported headers it sees: itself only where it reaches itself. */
-  visible(variant: Variant, arch: string | undefined): Set<Variant> {
-    let known = this.neighbours.get(arch);
-    if (!known) this.neighbours.set(arch, (known = new Map<Variant, readonly Variant[]>()));
-    const next = (from: Variant): readonly Variant[] => {
-      let found = known.get(from);
-      if (!found) {
-        const { requires, requiredHeaders } = sliceFor(from, arch);
-        known.set(from, (found = this.resolve(requires.concat(requiredHeaders), from)));
+  /** Those whose exported headers it sees, nearest first: itself only where it reaches itself. */
+  visible(variant: Variant, arch: string | undefined): Variant[] {
+    // This runs for every target over all that it reaches, and marks are several times faster than a Set.
+    const mark = ++this.lastMark;
+    const queue = [this.node(variant, arch)];
+    const found: Variant[] = [];
+    for (let index = 0, node = queue[0]; node; node = queue[++index]) {
+      const { sees } = node.neighbours ?? this.neighbours(node, arch);
+      for (let at = 0, next = sees[0]; next; next = sees[++at]) {
+        if (next.mark === mark) continue;
+        next.mark = mark;
+        queue.push(next);
+        found.push(next.variant);
       }
-      return found;
-    };
-    return reach(next(variant), next);
+    }
+    return found;
   }
 
   /** These, which need not be in this graph any more, and every variant that names one, however indirectly. */
@@ -96,13 +116,27 @@ export class Graph implements Contents {
     );
   }
 
-  private resolve(names: readonly Named[], { config }: Variant): Variant[] {
-    const found: Variant[] = [];
-    for (const { name } of names) {
-      const variant = this.find(name, config);
-      if (variant) found.push(variant);
-    }
-    return found;
+  private node(variant: Variant, arch: string | undefined): Node {
+    let nodes = this.nodes.get(arch);
+    if (!nodes) this.nodes.set(arch, (nodes = new Map<Variant, Node>()));
+    let node = nodes.get(variant);
+    if (!node) nodes.set(variant, (node = { variant, mark: 0, neighbours: undefined, linked: undefined }));
+    return node;
+  }
+
+  private neighbours(node: Node, arch: string | undefined): Neighbours {
+    if (node.neighbours) return node.neighbours;
+    const resolve = (names: readonly Named[]): Node[] => {
+      const found: Node[] = [];
+      for (const { name } of names) {
+        const variant = this.find(name, node.variant.config);
+        if (variant) found.push(this.node(variant, arch));
+      }
+      return found;
+    };
+    const slice = sliceFor(node.variant, arch);
+    const requires = resolve(slice.requires);
+    return (node.neighbours = { requires, sees: requires.concat(resolve(slice.requiredHeaders)) });
   }
 
   private check({ config, name: user }: Variant, { name, span, use, arch }: Reference): Diagnostic | undefined {

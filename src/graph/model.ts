@@ -139,6 +139,7 @@ export function labelOf(name: string, config: string | undefined): string {
 }
 
 export function sliceFor(variant: Variant, arch: string | undefined): Slice {
+  if (variant.slices.length === 1) return variant.slices[0];
   return variant.slices.find((slice) => slice.arch === arch) ?? variant.slices[0];
 }
 

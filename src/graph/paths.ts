@@ -2,11 +2,14 @@
 
 import path from 'node:path';
 
-const NEEDS_NORMALISING = /(?:^|\/)\.\.?(?:\/|$)|\/\/|\/$|^$/;
+const NEEDS_NORMALISING = /\/(?:\.\.?)?(?:\/|$)/;
 
 export function joinPath(directory: string, name: string): string {
-  const joined = directory === '.' || name.startsWith('/') ? name : `${directory}/${name}`;
-  return NEEDS_NORMALISING.test(joined) ? path.normalize(joined).replace(/(?<=.)\/$/, '') : joined;
+  if (name === '.' && !NEEDS_NORMALISING.test(directory)) return directory;
+  const joined = directory === '.' || name[0] === '/' ? name : `${directory}/${name}`;
+  return joined === '' || joined.startsWith('./') || NEEDS_NORMALISING.test(joined)
+    ? path.normalize(joined).replace(/(?<=.)\/$/, '')
+    : joined;
 }
 
 export function isWithin(directory: string, file: string): boolean {
@@ -42,9 +45,22 @@ export function extension(file: string): string {
 
 const SURROGATE = /[\ud800-\udfff]/;
 
-/** Sorts in place by UTF-8 bytes. JavaScript's own order differs only beyond U+FFFF. */
+/** By UTF-8 bytes, with each path once. JavaScript's own order differs only beyond U+FFFF. */
 export function sortBytewise<T extends { readonly path: string }>(entries: T[]): T[] {
-  return entries.some((entry) => SURROGATE.test(entry.path))
-    ? entries.sort((a, b) => Buffer.compare(Buffer.from(a.path), Buffer.from(b.path)))
-    : entries.sort((a, b) => (a.path < b.path ? -1 : Number(a.path > b.path)));
+  let isSorted = true;
+  let isPlain = true;
+  let last = '';
+  for (const { path: next } of entries) {
+    if (SURROGATE.test(next)) isPlain = false;
+    if (next <= last) isSorted = false;
+    last = next;
+  }
+  if (isSorted && isPlain) return entries;
+  return entries
+    .sort((a, b) =>
+      isPlain
+        ? Number(a.path > b.path) - Number(a.path < b.path)
+        : Buffer.compare(Buffer.from(a.path), Buffer.from(b.path)),
+    )
+    .filter((entry, index) => entry.path !== entries[index - 1]?.path);
 }

@@ -2,6 +2,7 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
+import { digest } from '../graph/digest.js';
 import { errorCode, UserError } from '../graph/user-error.js';
 
 export const DEFAULT_FILE = 'default.rave';
@@ -21,13 +22,6 @@ export function findRoot(start: string): string | undefined {
     if (['.git', '.hg'].some((name) => fs.existsSync(`${directory}/${name}`))) inRepository = false;
     if (directory === '/') return highest;
   }
-}
-
-/** FNV-1a, 64 bits. Loading node:crypto would add to the start of every command. */
-export function keyOf(text: string): string {
-  let hash = 0xcbf29ce484222325n;
-  for (const byte of Buffer.from(text)) hash = BigInt.asUintN(64, (hash ^ BigInt(byte)) * 0x100000001b3n);
-  return hash.toString(36);
 }
 
 export function checkOwner(file: string, stats: fs.Stats): void {
@@ -60,7 +54,7 @@ export function runtimeDirectory(): string {
 
 /** `root` is a real path. */
 export function socketPath(root: string): string {
-  const socket = `${runtimeDirectory()}/${keyOf(root)}.sock`;
+  const socket = `${runtimeDirectory()}/${digest(root)}.sock`;
   const stats = fs.lstatSync(socket, { throwIfNoEntry: false });
   if (stats) checkOwner(socket, stats);
   return socket;

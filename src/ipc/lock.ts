@@ -9,14 +9,15 @@
 import { once } from 'node:events';
 import fs from 'node:fs';
 import net from 'node:net';
+import { digest } from '../graph/digest.js';
 import { errorCode } from '../graph/user-error.js';
-import { keyOf, runtimeDirectory } from './address.js';
+import { runtimeDirectory } from './address.js';
 import { dial, listen } from './sockets.js';
 
 export type Release = () => void;
 
 function directoryFor(subject: string): string {
-  return `${runtimeDirectory()}/locks/${keyOf(subject)}`;
+  return `${runtimeDirectory()}/locks/${digest(subject)}`;
 }
 
 function ownerIn(directory: string): string | undefined {

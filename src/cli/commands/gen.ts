@@ -10,6 +10,7 @@ import type { Place } from '../place.js';
 import type { GenerateFlags } from '../program.js';
 import { connectDaemon } from '../session.js';
 import { settingsFor } from '../settings.js';
+import { tuneForShortRun } from '../short-run.js';
 import { note, printProblems } from '../terminal.js';
 
 export interface GenFlags extends GenerateFlags {
@@ -18,6 +19,7 @@ export interface GenFlags extends GenerateFlags {
 }
 
 async function generateHere(root: string, settings: ProjectSettings): Promise<Project> {
+  tuneForShortRun();
   const project = new Project(root, settings);
   await project.sync();
   await project.settle();

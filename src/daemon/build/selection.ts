@@ -1,7 +1,7 @@
 /** From the names that someone asked for to what ninja should build, and what is left for the client. */
 
 import { defaultNames, defaultVariants } from '../../emit/defaults.js';
-import { outputsOf } from '../../emit/edges.js';
+import { objectsOf } from '../../emit/edges.js';
 import type { Buildable } from '../../emit/rules/variant-plan.js';
 import { readIfThere } from '../../emit/steps/files.js';
 import type { TestProgram } from '../../emit/steps/run-tests.js';
@@ -50,7 +50,7 @@ function forGoal({ manifest: { plan } }: Snapshot, name: string, goal: 'run' | '
 function isForNinja(root: string, { graph, manifest: { plan } }: Snapshot, name: string): boolean {
   if (
     plan.produces(name) ||
-    plan.compiles.some((compile) => name.startsWith(compile.objectDirectory) && outputsOf(compile).includes(name))
+    plan.compiles.some((compile) => name.startsWith(compile.objectDirectory) && objectsOf(compile).includes(name))
   )
     return true;
   const local = graph.hasLocalManifest ? readIfThere(`${root}/local.ninja`)?.toString() : undefined;

@@ -1,6 +1,6 @@
 /** What some targets use, as of their last build, so that only a change to that builds them again. */
 
-import { type Compile, type Edge, inputsOf, outputsOf } from '../../emit/edges.js';
+import { type Compile, type Edge, inputsOf, objectsOf } from '../../emit/edges.js';
 import { isHeader } from '../../graph/model.js';
 import { directoryName, joinPath, projectPath } from '../../graph/paths.js';
 import { splitWords } from '../../graph/shell.js';
@@ -70,7 +70,7 @@ export class Usage {
     const { root, options, world } = this.project;
     const included = readDepsLog(root, options.builddir);
     const compiles = this.edges.filter((edge) => edge.kind === 'compile');
-    const objects = compiles.flatMap((compile) => outputsOf(compile));
+    const objects = compiles.flatMap((compile) => objectsOf(compile));
     const used = new Set([...this.edges.flatMap(inputsOf), ...objects.flatMap((object) => included.get(object) ?? [])]);
     const isSource = (file: string): boolean =>
       !world.isOwnOutput(file) && !this.project.snapshot?.manifest.plan.produces(file);

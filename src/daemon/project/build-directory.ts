@@ -5,8 +5,8 @@ import os from 'node:os';
 import path from 'node:path';
 import { privateDirectory } from '../../emit/layout.js';
 import { readIfThere, replaceFile } from '../../emit/steps/files.js';
+import { digest } from '../../graph/digest.js';
 import { UserError } from '../../graph/user-error.js';
-import { keyOf } from '../../ipc/address.js';
 import { readStateIfSound } from './state.js';
 
 export function ownerFile(builddir: string): string {
@@ -47,7 +47,7 @@ export function defaultBuildDirectory(root: string): { builddir: string; rival: 
   const usual = usualBuildDirectory(root);
   // A checkout may itself live in ~/build.
   const rival = realPath(usual) === root ? root : rivalFor(usual, root);
-  return { builddir: rival ? `${usual}-${keyOf(root).slice(-6)}` : usual, rival };
+  return { builddir: rival ? `${usual}-${digest(root).slice(-6)}` : usual, rival };
 }
 
 /** Returns whether the directory had to be set up anew. */

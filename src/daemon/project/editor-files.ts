@@ -1,6 +1,7 @@
 /** What clangd needs before anything is built: compile_commands.json and the forwarding headers. */
 
 import fs from 'node:fs';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { DATABASE_SIGNATURE, databasePieces } from '../../emit/compile-commands.js';
 import { defaultVariants } from '../../emit/defaults.js';
 import type { Compile } from '../../emit/edges.js';
@@ -13,7 +14,7 @@ import type { GenerateOptions } from '../../ipc/protocol.js';
 import { DATABASE } from './generator.js';
 import { headOf, partialFileFor } from './manifest-files.js';
 
-const CHUNK_BYTES = 1 << 20;
+const CHUNK_BYTES = 1 << 19;
 
 export class EditorFiles {
   private listed: { file: string; compiles: readonly Compile[] } | undefined;
@@ -59,34 +60,39 @@ export class EditorFiles {
     if (this.listed?.file === file && sameItems(this.listed.compiles, compiles) && statOf(file)) return;
 
     const partial = partialFileFor(this.root, file);
-    const handle = await fs.promises.open(partial, 'w');
+    const aside = partial.replace(/partial$/, 'old.partial');
+    const descriptor = fs.openSync(partial, 'w');
     try {
       for (const chunk of chunksOf(databasePieces(this.root, compiles))) {
-        await handle.writeFile(chunk);
+        fs.writeFileSync(descriptor, chunk);
+        await nextTurn();
         if (shouldStop()) return;
       }
       if (this.databaseFile() !== file) return;
+      // Renaming over a file makes ext4 start writing the new one out, which for a large one takes longer than all the
+      // rest. So there the old one steps aside first. A reader may find none for an instant, but never half of one.
+      if ((statOf(file)?.size ?? 0) > CHUNK_BYTES) fs.renameSync(file, aside);
       fs.renameSync(partial, file);
       this.listed = { file, compiles };
     } finally {
-      await handle.close();
-      fs.rmSync(partial, { force: true });
+      fs.closeSync(descriptor);
+      for (const leftover of [partial, aside]) fs.rmSync(leftover, { force: true });
     }
   }
 }
 
 /** Each chunk is valid until the next is asked for. */
-function* chunksOf(pieces: Iterable<string | Buffer>): Generator<Buffer> {
+function* chunksOf(pieces: Iterable<string>): Generator<Buffer> {
   const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
   let used = 0;
   for (const piece of pieces) {
-    const most = typeof piece === 'string' ? piece.length * 3 : piece.length;
+    const most = piece.length * 3;
     if (used + most > CHUNK_BYTES) {
       yield chunk.subarray(0, used);
       used = 0;
     }
     if (most > CHUNK_BYTES) yield Buffer.from(piece);
-    else used += typeof piece === 'string' ? chunk.write(piece, used) : piece.copy(chunk, used);
+    else used += chunk.write(piece, used);
   }
   yield chunk.subarray(0, used);
 }

@@ -7,6 +7,7 @@ import type { Plan } from '../../emit/plan.js';
 import { Planner } from '../../emit/planner.js';
 import { PLATFORMS } from '../../emit/platform.js';
 import { type Diagnostic, distinct, hasErrors, warning } from '../../graph/diagnostic.js';
+import { digest } from '../../graph/digest.js';
 import { Evaluator } from '../../graph/evaluator.js';
 import type { Graph } from '../../graph/graph.js';
 import { unique } from '../../graph/lists.js';
@@ -14,7 +15,7 @@ import { baseName, isWithin, joinPath, projectPath } from '../../graph/paths.js'
 import { quote } from '../../graph/shell.js';
 import type { CaptureResult } from '../../graph/world/captures.js';
 import { World } from '../../graph/world/world.js';
-import { keyOf, STATE_DIRECTORY } from '../../ipc/address.js';
+import { STATE_DIRECTORY } from '../../ipc/address.js';
 import type { Environment, GenerateOptions } from '../../ipc/protocol.js';
 import { ownerFile, realPath } from './build-directory.js';
 import { regenerationCommand } from './options.js';
@@ -127,7 +128,7 @@ export class Generator {
     if (hasErrors(diagnostics)) return { graph, diagnostics, manifest: undefined };
 
     const { output, depfile } = this.options;
-    const stem = `${STATE_DIRECTORY}/${/^[\w.-]+$/.test(output) ? output : `${baseName(output).replace(/[^\w.]/g, '_')}-${keyOf(output)}`}`;
+    const stem = `${STATE_DIRECTORY}/${/^[\w.-]+$/.test(output) ? output : `${baseName(output).replace(/[^\w.]/g, '_')}-${digest(output)}`}`;
     const command = regenerationCommand(this.options).map(quote).join(' ');
     const regeneration = {
       manifest: output,

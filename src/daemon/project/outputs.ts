@@ -2,7 +2,7 @@
 
 import { privateDirectory } from '../../emit/layout.js';
 import type { Plan } from '../../emit/plan.js';
-import { removeOutputs, sweep } from '../../emit/steps/lost-outputs.js';
+import { pathsIn, removeLost, removeOutputs } from '../../emit/steps/lost-outputs.js';
 import type { Graph } from '../../graph/graph.js';
 import { joinPath } from '../../graph/paths.js';
 import { statOf } from '../../graph/world/disk-input.js';
@@ -70,7 +70,7 @@ export class Outputs {
   prune({ manifest: { plan } }: Snapshot): void {
     const { builddir } = this.options;
     if (this.pruned !== plan)
-      sweep({ builddir, list: `${privateDirectory(builddir)}/outputs`, files: plan.disposableOutputs() });
+      removeLost(builddir, `${privateDirectory(builddir)}/outputs`, plan.disposableOutputs(builddir));
     this.pruned = plan;
   }
 
@@ -85,9 +85,11 @@ export class Outputs {
         .pendingHeaders(graph, manifest.plan)
         .flatMap(({ list, headers }) => [list, ...headers.map(([file]) => file)]),
     );
+    const { builddir } = this.options;
+    const outputs = pathsIn(builddir, manifest.plan.disposableOutputs(builddir));
     return removeOutputs(
-      this.options.builddir,
-      manifest.plan.disposableOutputs().filter((file) => !kept.has(file)),
+      builddir,
+      outputs.filter((file) => !kept.has(file)),
     );
   }
 }

@@ -4,6 +4,7 @@
  */
 
 import { type Diagnostic, error, place, type Span } from '../../graph/diagnostic.js';
+import { sameItems } from '../../graph/lists.js';
 import type { Variant } from '../../graph/model.js';
 import { baseName, directoryName, joinPath } from '../../graph/paths.js';
 import { fitsDepfile } from '../depfile.js';
@@ -52,6 +53,30 @@ function findExports({ name, slices }: Variant): Exports {
   const paths = [...headers.values()];
   const scattered = new Set(paths.map(directoryName)).size > 1;
   return { name, headers, scattered, fitsDepfile: fitsDepfile(name) && paths.every(fitsDepfile), diagnostics };
+}
+
+/** The exported headers that a compile sees. */
+export interface View {
+  /** The targets that export any. */
+  readonly names: readonly string[];
+  readonly scattered: readonly string[];
+  readonly fitsDepfile: boolean;
+}
+
+export function viewOf(visible: Iterable<Variant>): View {
+  const view = { names: [] as string[], scattered: [] as string[], fitsDepfile: true };
+  for (const variant of visible) {
+    const exported = exportsOf(variant);
+    if (exported.headers.size === 0) continue;
+    view.names.push(exported.name);
+    if (exported.scattered) view.scattered.push(exported.name);
+    view.fitsDepfile &&= exported.fitsDepfile;
+  }
+  return view;
+}
+
+export function sameView(a: View, b: View | undefined): boolean {
+  return a.fitsDepfile === b?.fitsDepfile && sameItems(a.names, b.names) && sameItems(a.scattered, b.scattered);
 }
 
 export interface Forwarders {

@@ -29,6 +29,7 @@ export function precompile(uses: readonly [PreludeUse, ...PreludeUse[]]): Compil
     names: [baseName(prelude.stub)],
     // Both gcc and clang look for this ending beside a file given to -include.
     suffix: '.gch',
+    list: undefined,
     inputs: unique([...prelude.headers, ...flagFiles]),
     after: [],
   };

@@ -8,10 +8,11 @@ import type { Compile } from '../edges.js';
 import { languageOf } from '../languages.js';
 import type { Scope } from '../scope.js';
 import type { TestJob, TestProgram } from '../steps/run-tests.js';
-import { collectSources, compileSources, type Objects, type PreludeUse, type Sources } from './compile.js';
-import { exportsOf } from './headers.js';
+import { compileSources, type Objects, type PreludeUse } from './compile.js';
+import { viewOf } from './headers.js';
 import { addLink } from './link.js';
 import type { Peers } from './product.js';
+import { collectSources, groupSources, type Sources } from './sources.js';
 
 export interface Tests {
   readonly programs: readonly TestProgram[];
@@ -57,10 +58,14 @@ export function addTests(scope: Scope, peers: Peers, ownHeaders: readonly string
       description: testLinkDescription(name),
       origin,
       objects(linked, slice): Objects[] {
-        const visible = unique([variant, ...graph.visible(variant, slice.arch)])
-          .map(exportsOf)
-          .filter(({ headers }) => headers.size > 0);
-        const own = compileSources(scope, { test: index, slice, visible, sources: [source], generatedHeaders });
+        const view = viewOf(unique([variant, ...graph.visible(variant, slice.arch)]));
+        const own = compileSources(scope, {
+          test: index,
+          slice,
+          view,
+          groups: groupSources([source]),
+          generatedHeaders,
+        });
         append(compiles, own.compiles);
         append(preludes, own.preludes);
         // A target with an executable has a main() of its own.

@@ -5,54 +5,39 @@ import type { Graph } from '../../graph/graph.js';
 import type { Variant } from '../../graph/model.js';
 import type { Producer } from '../edges.js';
 import type { Scope } from '../scope.js';
-import { checkPreludes, collectSources, compileSources, type Objects } from './compile.js';
-import { type Exports, exportsOf } from './headers.js';
+import { checkPreludes, compileSources, type Objects } from './compile.js';
+import { exportsOf, type View, viewOf } from './headers.js';
+import { groupedSources } from './sources.js';
 
 export interface VariantObjects {
   /** One for each slice. */
   readonly objects: readonly Objects[];
-  readonly visible: readonly (readonly Exports[])[];
+  readonly views: readonly View[];
   readonly generatedHeaders: readonly string[];
   /** The steps that generate sources. */
   readonly edges: readonly Producer[];
   readonly diagnostics: readonly Diagnostic[];
 }
 
-export function visibleExports(graph: Graph, variant: Variant): Exports[][] {
-  return variant.slices.map(({ arch, sources }) => {
-    const found: Exports[] = [];
-    if (sources.length === 0) return found;
-    for (const other of graph.visible(variant, arch)) {
-      const exported = exportsOf(other);
-      if (exported.headers.size > 0) found.push(exported);
-    }
-    return found;
-  });
+/** One for each slice. */
+export function viewsOf(graph: Graph, variant: Variant): View[] {
+  return variant.slices.map(({ arch, sources }) => viewOf(sources.length > 0 ? graph.visible(variant, arch) : []));
 }
 
-/** Whether two views of other targets' headers give the same compile commands. */
-export function sameView(a: readonly (readonly Exports[])[], b: readonly (readonly Exports[])[]): boolean {
-  return a.every((list, slice) => {
-    const others = b[slice];
-    return (
-      list.length === others?.length &&
-      list.every(({ name, scattered, fitsDepfile }, index) => {
-        const other = others[index];
-        return name === other?.name && scattered === other.scattered && fitsDepfile === other.fitsDepfile;
-      })
-    );
-  });
-}
-
-export function planObjects(scope: Scope, visible: readonly (readonly Exports[])[]): VariantObjects {
+export function planObjects(scope: Scope, views: readonly View[]): VariantObjects {
   const generated = new Map<string, string[]>();
   let generatedHeaders: readonly string[] = [];
   checkPreludes(scope);
   const objects = scope.variant.slices.map((slice, index) => {
-    const sources = collectSources(scope, slice.sources, generated);
+    const sources = groupedSources(scope, slice.sources, generated);
     if (index === 0) generatedHeaders = sources.generatedHeaders;
-    return compileSources(scope, { slice, visible: visible[index] ?? [], ...sources });
+    return compileSources(scope, {
+      slice,
+      view: views[index] ?? viewOf([]),
+      groups: sources.groups,
+      generatedHeaders: sources.generatedHeaders,
+    });
   });
   const diagnostics = scope.diagnostics.concat(exportsOf(scope.variant).diagnostics);
-  return { objects, visible, generatedHeaders, edges: scope.edges, diagnostics };
+  return { objects, views, generatedHeaders, edges: scope.edges, diagnostics };
 }

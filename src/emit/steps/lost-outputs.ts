@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import { directoryName, isWithin, joinPath } from '../../graph/paths.js';
-import { readIfThere, writeIfChanged } from './files.js';
+import { readIfThere, replaceFile } from './files.js';
 
 export interface SweepJob {
   readonly builddir: string;
@@ -11,7 +11,7 @@ export interface SweepJob {
   readonly files: readonly string[];
 }
 
-const FORMAT = 'rave outputs 1';
+const FORMAT = 'rave outputs 1\n';
 
 /** Whether the path is below the build directory, with no link on the way. */
 function isReallyInside(builddir: string, file: string): boolean {
@@ -41,18 +41,31 @@ export function removeOutputs(builddir: string, files: readonly string[], spared
   return count;
 }
 
-export function sweep({ builddir, list, files }: SweepJob): void {
-  const content = [FORMAT, ...files.map((file) => file.slice(builddir.length))].join('\n');
+/** Outputs as they are noted: a line each, from the build directory. */
+export function listOf(builddir: string, files: readonly string[]): string {
+  return files.map((file) => file.slice(builddir.length)).join('\n');
+}
+
+export function pathsIn(builddir: string, lines: string): string[] {
+  return lines.split('\n').flatMap((line) => (line ? builddir + line : []));
+}
+
+/** Deletes what `list` names and `lines` does not, and notes `lines` for next time. */
+export function removeLost(builddir: string, list: string, lines: string): void {
   const old = readIfThere(list)?.toString();
-  if (old === content) return;
-  const [format, ...before] = old?.split('\n') ?? [];
-  if (format === FORMAT) {
+  if (old === FORMAT + lines) return;
+  if (old?.startsWith(FORMAT)) {
+    const files = pathsIn(builddir, lines);
     const wanted = new Set(files);
     removeOutputs(
       builddir,
-      before.map((file) => builddir + file).filter((file) => !wanted.has(file)),
+      pathsIn(builddir, old.slice(FORMAT.length)).filter((file) => !wanted.has(file)),
       files,
     );
   }
-  writeIfChanged(list, content);
+  replaceFile(list, FORMAT + lines);
+}
+
+export function sweep({ builddir, list, files }: SweepJob): void {
+  removeLost(builddir, list, listOf(builddir, files));
 }

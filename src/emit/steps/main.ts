@@ -1,4 +1,4 @@
-/** The helpers that build steps call: `step.js NAME ARGUMENT…`. Each loads only what it needs. */
+/** The helpers that build steps call: `bin/step NAME ARGUMENT…`. Each loads only what it needs. */
 
 import fs from 'node:fs';
 import { describeError, UserError } from '../../graph/user-error.js';
@@ -50,7 +50,7 @@ const HELPERS = new Map<string, (first: string, ...rest: string[]) => void | Pro
   ],
 ]);
 
-async function main([name = '', first, ...rest]: readonly string[]): Promise<void> {
+export async function main([name = '', first, ...rest]: readonly string[]): Promise<void> {
   try {
     const helper = HELPERS.get(name);
     if (!helper || first === undefined)
@@ -61,5 +61,3 @@ async function main([name = '', first, ...rest]: readonly string[]): Promise<voi
     process.exitCode = 1;
   }
 }
-
-void main(process.argv.slice(2));

@@ -35,7 +35,7 @@ export class Declarations {
       headers: this.matches('headers'),
       preludes: this.matches('prelude'),
       tests,
-      oddNeighbours: this.oddNeighbours([...sources, ...tests]),
+      oddNeighbours: sources.concat(tests).flatMap(({ entries }) => this.finder.oddHeadersBeside(entries)),
       requires: this.names('require'),
       requiredHeaders: this.names('require_headers'),
       libraries: this.names('libraries'),
@@ -91,12 +91,6 @@ export class Declarations {
 
   private matches(command: CommandName, directoryEndings: readonly string[] = NONE): readonly Match[] {
     return this.each(command, (span) => this.match(span, directoryEndings));
-  }
-
-  private oddNeighbours(matches: readonly Match[]): readonly string[] {
-    const directories = new Set<string>();
-    for (const { entries } of matches) for (const { path } of entries) directories.add(directoryName(path));
-    return [...directories].flatMap((directory) => this.finder.oddHeadersIn(directory));
   }
 
   private placed(command: 'executable' | 'prefix'): Placed | undefined {

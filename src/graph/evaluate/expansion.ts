@@ -1,10 +1,9 @@
 /** `${name}` in words. */
 
-import path from 'node:path';
 import { type Diagnostic, didYouMean, error, type Span } from '../diagnostic.js';
 import { LIMITS, mebibytes } from '../limits.js';
 import type { Script, Slot, Value } from '../model.js';
-import { directoryName } from '../paths.js';
+import { baseName, directoryName, joinPath } from '../paths.js';
 import { markLiteral } from '../shell.js';
 import type { Word } from '../syntax/lexer.js';
 import type { World } from '../world/world.js';
@@ -117,7 +116,7 @@ export class Expander {
     const variable = this.variables.get(name);
     if (variable) return variable;
     if (name === 'dir') return { ...plainValue(markLiteral(directoryName(file))), fromRoot: true };
-    if (name === 'dirname') return plainValue(markLiteral(path.basename(path.resolve(this.world.root, file, '..'))));
+    if (name === 'dirname') return plainValue(markLiteral(baseName(joinPath(this.world.root, directoryName(file)))));
     // `config` and `arch` are undefined where there is none, but they are still ours, not the environment's.
     const text = name === 'config' || name === 'arch' || name === 'target' ? undefined : this.world.variable(name);
     return text === undefined ? undefined : plainValue(text);

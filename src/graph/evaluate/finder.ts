@@ -1,16 +1,19 @@
 /** From a word to the files it names. */
 
 import { type Diagnostic, error, type Span, warning } from '../diagnostic.js';
-import { sameItems } from '../lists.js';
+import { sameItems, unique } from '../lists.js';
 import { isHeader, type Tree, type Value } from '../model.js';
 import { directoryName, joinPath, sortBytewise } from '../paths.js';
 import { unmark } from '../shell.js';
 import { UNDECODABLE } from '../text.js';
-import { cachedGlob, type Entry, escapeGlob, type Glob, hasWildcard } from '../world/glob.js';
+import { type Entry, escapeGlob, Globber, hasWildcard } from '../world/glob.js';
 import type { World } from '../world/world.js';
 
 // eslint-disable-next-line no-control-regex
 const CONTROL = /[\0-\x1f]/;
+
+const ODD = /[^\w.-]/;
+const UNUSABLE = new RegExp(`${CONTROL.source}|${UNDECODABLE}`);
 
 /** Whether a build can hold this name. Reports it if not. */
 export function checkName(name: string, span: Span, diagnostics: Diagnostic[]): boolean {
@@ -22,19 +25,23 @@ export function checkName(name: string, span: Span, diagnostics: Diagnostic[]): 
 }
 
 export class Finder {
-  private readonly glob: Glob;
+  readonly globber: Globber;
   private readonly oddHeaders;
+  private readonly homes = new WeakMap<readonly Tree[], string[]>();
   private readonly checked = new WeakSet<readonly Entry[]>();
 
   constructor(private readonly world: World) {
-    this.glob = cachedGlob(world);
+    this.globber = new Globber(world);
     this.oddHeaders = world.passes.memo<readonly string[]>(sameItems);
   }
 
   find(value: Value, span: Span, diagnostics: Diagnostic[], { optional = false } = {}): readonly Entry[] {
     if (!value.known) return [];
     const pattern = unmark(value.marked, escapeGlob);
-    const { entries, unreadable, refusal } = this.glob(value.fromRoot ? '.' : directoryName(span.file), pattern);
+    const { entries, unreadable, refusal } = this.globber.glob(
+      value.fromRoot ? '.' : directoryName(span.file),
+      pattern,
+    );
     for (const problem of unreadable) diagnostics.push(warning(span, `cannot read the directory ${problem}`));
     if (refusal) diagnostics.push(error(span, `this pattern ${refusal}`));
     else if (entries.length === 0 && !optional && !hasWildcard(pattern)) {
@@ -42,8 +49,8 @@ export class Finder {
       diagnostics.push(warning(span, `no such file: '${unmark(value.marked)}'`, hint));
     }
     if (this.checked.has(entries)) return entries;
-    const usable = entries.filter(({ path }) => checkName(path, span, diagnostics));
-    if (usable.length < entries.length) return usable;
+    if (UNUSABLE.test(entries.map(({ path }) => path).join()))
+      return entries.filter(({ path }) => checkName(path, span, diagnostics));
     this.checked.add(entries);
     return entries;
   }
@@ -68,12 +75,17 @@ export class Finder {
     return { path, children: sortBytewise(children).map((child) => this.tree(child, span, diagnostics, trail)) };
   }
 
-  oddHeadersIn(directory: string): readonly string[] {
-    return this.oddHeaders(directory, () =>
-      this.world
-        .list(directory)
-        .entries.map(({ name }) => name)
-        .filter((name) => /[^\w.-]/.test(name) && !name.startsWith('.') && isHeader(name)),
+  /** The headers in the directories of these entries that have more than letters, digits and `_.-` in their names. */
+  oddHeadersBeside(entries: readonly Tree[]): readonly string[] {
+    let directories = this.homes.get(entries);
+    if (!directories) this.homes.set(entries, (directories = unique(entries.map(({ path }) => directoryName(path)))));
+    return directories.flatMap((directory) =>
+      this.oddHeaders(directory, () => {
+        const names = this.world.list(directory).entries.map(({ name }) => name);
+        return ODD.test(names.join(''))
+          ? names.filter((name) => ODD.test(name) && name[0] !== '.' && isHeader(name))
+          : [];
+      }),
     );
   }
 }

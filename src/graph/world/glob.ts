@@ -1,12 +1,10 @@
-/** Globs, matched by fast-glob over the world's recorded view of the disk. */
+/** The language's globs, taken apart into the scans that fast-glob does. */
 
-import type { Dirent } from 'node:fs';
-import fastGlob from 'fast-glob';
 import { LIMITS } from '../limits.js';
-import { append, sameItems } from '../lists.js';
+import { sameItems } from '../lists.js';
 import { joinPath, projectPath, sortBytewise } from '../paths.js';
 import { expandBraces } from './braces.js';
-import type { Kind } from './probes.js';
+import { DESCENT, Scanner } from './scanner.js';
 import type { World } from './world.js';
 
 export interface Entry {
@@ -32,11 +30,6 @@ export function hasWildcard(pattern: string): boolean {
   return /[*?]|\[.+\]/.test(pattern.includes('\\') ? pattern.replace(/\\./g, '_') : pattern);
 }
 
-/** fast-glob gives these characters a meaning that the language does not. */
-function forFastGlob(pattern: string): string {
-  return pattern.replace(/\\.|\[[^\]/]+\]|[()!+@|{}"$^[\]]/g, (text) => (text.length > 1 ? text : `\\${text}`));
-}
-
 function sameResult(old: GlobResult, fresh: GlobResult): boolean {
   return (
     sameItems(old.unreadable, fresh.unreadable) &&
@@ -48,60 +41,96 @@ function sameResult(old: GlobResult, fresh: GlobResult): boolean {
   );
 }
 
-export type Glob = (directory: string, pattern: string) => GlobResult;
+/** A plain path, and then one name with a wildcard. */
+const SIMPLE = /^((?:[\w.+-]+\/)*)([\w.+-]*\*[\w.+-]+)$/;
 
-/** `directory` is taken literally. A result is shared by every target and config that asks for it. */
-export function cachedGlob(world: World): Glob {
-  const memo = world.passes.memo(sameResult);
-  return (directory, pattern) => memo(`${directory}\0${pattern}`, () => new Search(world).run(directory, pattern));
-}
+export class Globber {
+  private readonly results;
+  private readonly scanner: Scanner;
 
-class Search {
-  private readonly unreadable: string[] = [];
+  constructor(private readonly world: World) {
+    this.results = world.passes.memo(sameResult);
+    this.scanner = new Scanner(world);
+  }
 
-  constructor(private readonly world: World) {}
+  /** `directory` is taken literally. A result is shared by every target and config that asks for it. */
+  glob(directory: string, pattern: string): GlobResult {
+    return this.results(`${directory}\0${pattern}`, () => this.search(directory, pattern));
+  }
 
-  run(directory: string, pattern: string): GlobResult {
+  /** Does `work`, which is expected to ask for these globs, with their matching done together. */
+  expecting<T>(globs: Iterable<readonly [directory: string, pattern: string]>, work: () => T): T {
+    const byName = new Map<string, Set<string>>();
+    for (const [directory, pattern] of globs) {
+      for (const alternative of (pattern.length <= LIMITS.patternLength && expandBraces(pattern)) || []) {
+        const [, below, name] = SIMPLE.exec(alternative) ?? [];
+        if (name)
+          byName.set(
+            name,
+            (byName.get(name) ?? new Set<string>()).add(this.step(directory, below?.slice(0, -1) || '.')),
+          );
+      }
+    }
+    for (const [name, directories] of byName) if (directories.size > 1) this.scanner.anticipate(name, directories);
+    try {
+      return work();
+    } finally {
+      this.scanner.forget();
+    }
+  }
+
+  private step(directory: string, name: string): string {
+    return projectPath(this.world.root, joinPath(directory, name));
+  }
+
+  private search(directory: string, pattern: string): GlobResult {
     const refuse = (refusal: string): GlobResult => ({ entries: [], unreadable: [], refusal });
     if (pattern.length > LIMITS.patternLength)
       return refuse(`is longer than the limit of ${LIMITS.patternLength} characters`);
     const alternatives = expandBraces(pattern);
     if (!alternatives) return refuse(`expands its braces past the limit of ${LIMITS.braceAlternatives} alternatives`);
 
-    if (alternatives.some((alternative) => TOO_MANY_STARS.test(alternative)))
-      return refuse(`is past the limit of ${LIMITS.stars} stars in one name`);
-
-    const found: Entry[] = [];
-    for (const alternative of new Set(alternatives)) {
-      append(found, this.match(alternative.startsWith('/') ? '/' : directory, alternative));
+    const unreadable: string[] = [];
+    let found: Entry[] = [];
+    for (const alternative of alternatives) {
+      if (TOO_MANY_STARS.test(alternative)) return refuse(`is past the limit of ${LIMITS.stars} stars in one name`);
+      found = found.concat(this.match(alternative.startsWith('/') ? '/' : directory, alternative, unreadable));
     }
-    const entries = sortBytewise(found).filter(({ path }, index) => path !== found[index - 1]?.path);
-    return { entries, unreadable: this.unreadable };
+    return { entries: sortBytewise(found), unreadable };
   }
 
   /** Plain segments are joined here, because fast-glob can neither climb with `..` nor take a name literally. */
-  private match(start: string, pattern: string): Entry[] {
+  private match(start: string, pattern: string, unreadable: string[]): Entry[] {
+    const [, below, simple] = SIMPLE.exec(pattern) ?? [];
+    if (simple) return this.scan([this.step(start, below?.slice(0, -1) || '.')], simple, unreadable);
     const segments = pattern.split('/').filter(Boolean);
     if (segments.length === 0 && start !== '/') return [];
-    const isGlobstar = (index: number): boolean =>
-      segments[index] === '**' && (index < segments.length - 1 || pattern.endsWith('/'));
+    const descends = (index: number): boolean =>
+      segments[index] === DESCENT && (index < segments.length - 1 || pattern.endsWith('/'));
     let directories = [start];
     let matches: Entry[] | undefined;
     for (let index = 0; index < segments.length; index++) {
       const segment = segments[index] ?? '';
       if (matches) directories = matches.filter(({ isDirectory }) => isDirectory).map(({ path }) => path);
       matches = undefined;
-      if (isGlobstar(index)) {
-        const below = directories.flatMap((directory) => this.scan(directory, '**').map(({ path }) => path));
-        directories = [...new Set([...directories, ...below])];
+      if (descends(index)) {
+        directories = [
+          ...new Set([...directories, ...this.scan(directories, DESCENT, unreadable).map(({ path }) => path)]),
+        ];
       } else if (hasWildcard(segment)) {
         const first = index;
-        while (hasWildcard(segments[index + 1] ?? '') && !isGlobstar(index + 1)) index++;
-        const run = forFastGlob(segments.slice(first, index + 1).join('/')).replace(/(?<!\\)\*{2,}/g, '*');
-        matches = directories.flatMap((directory) => this.scan(directory, run));
+        while (hasWildcard(segments[index + 1] ?? '') && !descends(index + 1)) index++;
+        matches = this.scan(
+          directories,
+          segments
+            .slice(first, index + 1)
+            .join('/')
+            .replace(/(?<!\\)\*{2,}/g, '*'),
+          unreadable,
+        );
       } else {
         const name = segment.replace(/\\(.)/g, '$1');
-        directories = directories.map((directory) => projectPath(this.world.root, joinPath(directory, name)));
+        directories = directories.map((directory) => this.step(directory, name));
       }
     }
     matches ??= directories.flatMap((path) => {
@@ -111,50 +140,18 @@ class Search {
     return pattern.endsWith('/') ? matches.filter(({ isDirectory }) => isDirectory) : matches;
   }
 
-  /** `**` finds the real directories below. Any other pattern has a fixed depth, so it can follow links safely. */
-  private scan(directory: string, pattern: string): Entry[] {
-    const isDescent = pattern === '**';
-    const showsDotFiles = /(?:^|\/)\\?\./.test(pattern);
-    const readdirSync = (below: string): Dirent[] => {
-      const path = below === '/' ? directory : joinPath(directory, below.slice(1));
-      const { entries, problem } = this.world.list(path);
-      if (problem) this.unreadable.push(`'${path}': ${problem}`);
-      const visible: Dirent[] = [];
-      for (const entry of entries) {
-        if (entry.name.startsWith('.') && !showsDotFiles) continue;
-        if (entry.isDirectory() || (entry.isFile() && !isDescent)) visible.push(entry);
-        else if (entry.isSymbolicLink() && !isDescent) {
-          const kind = this.world.kind(joinPath(path, entry.name));
-          if (kind) visible.push(resolved(entry, kind));
-        }
+  private scan(directories: readonly string[], pattern: string, unreadable: string[]): Entry[] {
+    const entries: Entry[] = [];
+    for (const directory of directories) {
+      const start = directory === '.' ? '' : directory === '/' ? '/' : `${directory}/`;
+      const mayReenterRoot = start.startsWith('/') || start.startsWith('..');
+      for (const { path, dirent } of this.scanner.scan(directory, pattern, unreadable)) {
+        entries.push({
+          path: mayReenterRoot ? projectPath(this.world.root, start + path) : start + path,
+          isDirectory: dirent.isDirectory(),
+        });
       }
-      return visible;
-    };
-    const found = fastGlob.sync(pattern, {
-      cwd: '/',
-      fs: { readdirSync: readdirSync as unknown as fastGlob.FileSystemAdapter['readdirSync'] },
-      braceExpansion: false,
-      extglob: false,
-      followSymbolicLinks: false,
-      objectMode: true,
-      onlyFiles: false,
-      unique: false,
-    });
-    const mayReenterRoot = directory.startsWith('/') || directory.startsWith('..');
-    return found.map(({ path, dirent }) => {
-      const joined = directory === '.' ? path : directory === '/' ? `/${path}` : `${directory}/${path}`;
-      return {
-        path: mayReenterRoot ? projectPath(this.world.root, joined) : joined,
-        isDirectory: dirent.isDirectory(),
-      };
-    });
+    }
+    return entries;
   }
-}
-
-function resolved(link: Dirent, kind: Kind): Dirent {
-  return Object.assign(Object.create(link) as Dirent, {
-    isFile: () => kind === 'file',
-    isDirectory: () => kind === 'directory',
-    isSymbolicLink: () => false,
-  });
 }

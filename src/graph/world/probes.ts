@@ -1,6 +1,5 @@
 /** The kinds of fact that evaluation reads from the disk. */
 
-import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { LIMITS, mebibytes } from '../limits.js';
@@ -51,7 +50,7 @@ export const versionProbe: Probe<string> = {
     const stamp = `${stats.mtimeMs} ${stats.size}`;
     if (!stats.isFile() || stats.size > LIMITS.fileBytes) return stamp;
     try {
-      return `${stamp} ${createHash('sha1').update(fs.readFileSync(file)).digest('hex')}`;
+      return `${stamp} ${process.getBuiltinModule('node:crypto').hash('sha1', fs.readFileSync(file))}`;
     } catch {
       return stamp;
     }

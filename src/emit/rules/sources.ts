@@ -1,0 +1,127 @@
+/** What a target's `sources` or `tests` come to: groups of files to compile, and the steps that generate some. */
+
+import { warning } from '../../graph/diagnostic.js';
+import { addTo, sameItems } from '../../graph/lists.js';
+import { isHeader, type Match, type Tree } from '../../graph/model.js';
+import { contained, directoryName, isWithin, joinPath } from '../../graph/paths.js';
+import { fitsDepfile } from '../depfile.js';
+import { type Language, languageOf } from '../languages.js';
+import type { Scope } from '../scope.js';
+import { addChain, chainFor } from './transforms.js';
+
+export interface Source {
+  readonly path: string;
+  readonly language: Language;
+  /** For a generated source: where the `"headers"` of what it was made from are. */
+  readonly beside?: readonly string[];
+}
+
+export interface Sources {
+  readonly sources: readonly Source[];
+  readonly generatedHeaders: readonly string[];
+}
+
+/** Sorts the matches into what can be compiled, adding the steps that generate sources. `done` spans the archs. */
+export function collectSources(scope: Scope, matches: readonly Match[], done = new Map<string, string[]>()): Sources {
+  const sources: Source[] = [];
+  const generatedHeaders: string[] = [];
+  const seen = new Set<string>();
+  const hasOwnTransforms = scope.main.transforms.size > 0;
+  for (const { span, entries } of matches) {
+    for (const entry of entries) {
+      const { path } = entry;
+      if (seen.has(path)) continue;
+      seen.add(path);
+      const language = languageOf(path);
+      // No built-in transform takes a file that can be compiled.
+      const chain = language && !hasOwnTransforms ? undefined : chainFor(scope, scope.main, entry, span);
+      const made = chain?.at(-1)?.names;
+      if (chain && made?.some((name) => languageOf(name) ?? isHeader(name))) {
+        const beside = [directoryName(path)];
+        const directory = joinPath(scope.own('Generated'), `./${contained(directoryName(path))}`);
+        const outputs = done.get(path) ?? addChain(scope, scope.main, entry, chain, directory, span);
+        done.set(path, outputs);
+        for (const output of outputs) {
+          const generated = languageOf(output);
+          if (generated) sources.push({ path: output, language: generated, beside });
+          else generatedHeaders.push(output);
+        }
+      } else if (language) {
+        sources.push({ path, language });
+      } else if (!isHeader(path)) {
+        scope.diagnostics.push(
+          warning(
+            span,
+            `skipping '${path}': not a kind of file that can be compiled`,
+            "a 'transform' can turn it into one",
+          ),
+        );
+      }
+    }
+  }
+  return { sources, generatedHeaders };
+}
+
+/** The part of a path that sources must share to be written relative to one directory. */
+function anchorOf(file: string): string {
+  const first = file[0];
+  return first === '/'
+    ? '/'
+    : first === '.'
+      ? (/^(?:\.\.\/)*/.exec(file)?.[0] ?? '')
+      : first === '-' || first === '@'
+        ? '-'
+        : '';
+}
+
+function commonDirectory(files: readonly string[]): string {
+  let directory = directoryName(files[0] ?? '');
+  for (const file of files) {
+    while (directory !== '.' && directory !== '/' && !isWithin(directory, file)) directory = directoryName(directory);
+  }
+  return directory === '/' ? '' : directory;
+}
+
+/** Sources that can share a command. */
+export interface SourceGroup {
+  readonly language: Language;
+  readonly beside: readonly string[];
+  readonly directory: string;
+  readonly names: readonly string[];
+  readonly fitsDepfile: boolean;
+}
+
+export function groupSources(sources: readonly Source[]): SourceGroup[] {
+  const groups = new Map<string, Source[]>();
+  for (const source of sources) {
+    const origin = source.beside ? `+${source.beside.join('\0')}` : anchorOf(source.path);
+    addTo(groups, origin ? `${source.language.name} ${origin}` : source.language.name, source);
+  }
+  return [...groups.values()].map((group) => {
+    const [{ language, beside = [] }] = group as [Source];
+    const files = group.map(({ path }) => path);
+    const directory = commonDirectory(files);
+    const names = directory === '.' ? files : files.map((file) => file.slice(directory.length + 1));
+    return { language, beside, directory, names, fitsDepfile: fitsDepfile(`${directory}/${names.join('/')}`) };
+  });
+}
+
+export interface GroupedSources {
+  readonly groups: readonly SourceGroup[];
+  readonly generatedHeaders: readonly string[];
+}
+
+/** Globs keep their results' identity, so sources that need no transform are grouped once for every config and edit. */
+const plainGroups = new WeakMap<readonly Tree[], { lists: readonly (readonly Tree[])[]; grouped: GroupedSources }>();
+
+export function groupedSources(scope: Scope, matches: readonly Match[], done: Map<string, string[]>): GroupedSources {
+  const lists = matches.map(({ entries }) => entries);
+  const key = scope.main.transforms.size === 0 ? lists[0] : undefined;
+  const known = key && plainGroups.get(key);
+  if (known && sameItems(known.lists, lists)) return known.grouped;
+  const warnings = scope.diagnostics.length;
+  const { sources, generatedHeaders } = collectSources(scope, matches, done);
+  const grouped = { groups: groupSources(sources), generatedHeaders };
+  if (key && done.size === 0 && scope.diagnostics.length === warnings) plainGroups.set(key, { lists, grouped });
+  return grouped;
+}
