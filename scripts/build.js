@@ -23,11 +23,50 @@ const common = { bundle: true, platform: 'node', target: 'node20.19', logLevel: 
 const script = { ...common, format: 'cjs', supported: { 'dynamic-import': false } };
 const inScript = { 'import.meta.dirname': '__dirname' };
 
-/** The bundle holds other people's code, so their licences travel with it. */
-function notices({ inputs }) {
-  const packages = new Set(
-    Object.keys(inputs).flatMap((file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? []),
+/** Each is a bundle of its own, loaded when first needed. */
+const LIBRARIES = [
+  'chokidar',
+  'execa',
+  'fast-glob',
+  'markdown-it',
+  'markdown-it-footnote',
+  'pino',
+  'vscode-languageserver/node',
+  'vscode-languageserver-textdocument',
+];
+
+/** Writes a bundle in the form that src/cli/start.ts loads. */
+async function bundle(name, entry) {
+  const external = name === 'programs' ? LIBRARIES : [];
+  const { metafile, outputFiles } = await build({
+    ...script,
+    ...entry,
+    external,
+    define: inScript,
+    legalComments: 'none',
+    minifyWhitespace: true,
+    lineLimit: 200,
+    write: false,
+  });
+  // esbuild leaves other characters in regular expressions.
+  const ascii = outputFiles[0].text.replace(
+    /[\u0080-\uffff]/g,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
+  const file = `${name.split('/')[0]}.js`;
+  fs.writeFileSync(`dist/${file}`, `(function (module, require, __dirname) {${ascii}\n})`);
+  return { name, file, hash: createHash('sha1').update(ascii).digest('hex'), inputs: Object.keys(metafile.inputs) };
+}
+
+function library(name) {
+  // The programs take `module.exports` for the default export.
+  const contents = `const all = require('${name}'); module.exports = typeof all.default === 'function' ? Object.assign(all.default, all) : all;`;
+  return bundle(name, { stdin: { contents, resolveDir: '.' } });
+}
+
+/** The bundles hold other people's code, so their licences travel with it. */
+function notices(inputs) {
+  const packages = new Set(inputs.flatMap((file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? []));
   const notice = (directory) => {
     const { name, version, license } = JSON.parse(fs.readFileSync(`${directory}/package.json`));
     const file = fs.readdirSync(directory).find((entry) => /^licen[cs]e/i.test(entry));
@@ -55,29 +94,18 @@ function declareTypes() {
 }
 
 fs.rmSync('dist', { recursive: true, force: true });
-const { metafile, outputFiles } = await build({
-  ...script,
-  entryPoints: ['src/cli/programs.ts'],
-  define: inScript,
-  legalComments: 'none',
-  minifyWhitespace: !process.env.P,
-  lineLimit: 200,
-  write: false,
-});
-// esbuild leaves other characters in regular expressions.
-const ascii = outputFiles[0].text.replace(
-  /[\u0080-\uffff]/g,
-  (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
-);
 fs.mkdirSync('dist');
-fs.writeFileSync('dist/programs.cjs', `(function (module, require, __dirname) {${ascii}\n})`);
-const id = createHash('sha1').update(ascii).digest('hex');
+const bundles = await Promise.all([
+  bundle('programs', { entryPoints: ['src/cli/programs.ts'] }),
+  ...LIBRARIES.map(library),
+]);
+const BUNDLES = JSON.stringify(Object.fromEntries(bundles.map(({ name, file, hash }) => [name, { file, hash }])));
 await build({
   ...script,
   entryPoints: ['src/cli/start.ts'],
   outfile: 'dist/start.cjs',
-  define: { ...inScript, BUNDLE_ID: JSON.stringify(id) },
+  define: { ...inScript, BUNDLES },
 });
 await build({ ...common, format: 'esm', entryPoints: ['src/ipc/index.ts'], outfile: 'dist/index.js' });
-fs.writeFileSync('dist/THIRD-PARTY-LICENSES.txt', notices(metafile));
+fs.writeFileSync('dist/THIRD-PARTY-LICENSES.txt', notices(bundles.flatMap(({ inputs }) => inputs)));
 declareTypes();

@@ -1,6 +1,6 @@
 /**
- * Loads the bundle with V8's code cache, which saves compiling it anew for every command. From Node 22 on,
- * `module.enableCompileCache` does this.
+ * Loads the bundles with V8's code cache, which saves compiling them anew for every command. The large libraries are
+ * bundles of their own, so a command pays only for those that it uses.
  */
 
 import fs from 'node:fs';
@@ -9,12 +9,10 @@ import { Script } from 'node:vm';
 import { runtimeDirectory } from '../ipc/address.js';
 import type { PROGRAMS } from './programs.js';
 
-/** A hash of the bundle, put in by the build. V8 itself checks only the length. */
-declare const BUNDLE_ID: string;
+/** Put in by the build: each bundle's file name and hash. V8 itself checks only the length. */
+declare const BUNDLES: Readonly<Record<string, { readonly file: string; readonly hash: string }>>;
 
-interface Bundle {
-  exports: { PROGRAMS?: typeof PROGRAMS };
-}
+type Wrapped = (module: { exports: unknown }, load: (name: string) => unknown, directory: string) => void;
 
 /** The cache is only for speed, so trouble with it is no error. */
 function quietly<T>(work: () => T): T | undefined {
@@ -25,39 +23,48 @@ function quietly<T>(work: () => T): T | undefined {
   }
 }
 
+function saveCache(file: string, label: string, script: Script): void {
+  const partial = `${file}.${process.pid}`;
+  try {
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    fs.writeFileSync(partial, Buffer.concat([Buffer.from(label), script.createCachedData()]));
+    fs.renameSync(partial, file);
+  } finally {
+    fs.rmSync(partial, { force: true });
+  }
+}
+
+/** `cachePrefix` is in a directory that only its owner can write. */
+function loader(cachePrefix: string | undefined): (name: string) => unknown {
+  const loaded = new Map<string, unknown>();
+  return function load(name): unknown {
+    const bundle = BUNDLES[name];
+    if (!bundle) return process.getBuiltinModule(name);
+    if (loaded.has(name)) return loaded.get(name);
+
+    const cacheFile = cachePrefix && `${cachePrefix}-${bundle.file}`;
+    const label = `${bundle.hash} ${process.version}`.padEnd(64);
+    const stored = cacheFile ? quietly(() => fs.readFileSync(cacheFile)) : undefined;
+    const cachedData =
+      stored?.toString('latin1', 0, label.length) === label ? stored.subarray(label.length) : undefined;
+    const filename = `${import.meta.dirname}/${bundle.file}`;
+    // The build makes it ASCII and wraps it in a function, so it needs neither decoding nor another copy.
+    const script = new Script(fs.readFileSync(filename, 'latin1'), { filename, cachedData });
+    if (cacheFile && (!cachedData || script.cachedDataRejected)) {
+      // At the end, when it has all the functions that the command needed.
+      process.on('exit', (code) => code === 0 && quietly(() => saveCache(cacheFile, label, script)));
+    }
+    const module = { exports: {} };
+    (script.runInThisContext() as Wrapped)(module, load, import.meta.dirname);
+    loaded.set(name, module.exports);
+    return module.exports;
+  };
+}
+
 export function start(program: keyof typeof PROGRAMS): void {
   const args = process.argv.slice(2);
-  const filename = `${import.meta.dirname}/programs.cjs`;
-  // Each command compiles other functions. The directory is one that only its owner can write.
-  const command = args.find((arg) => /^(?:gen|build|run|start|lsp|fill|markdown)$/.test(arg)) ?? 'other';
-  const cacheFile = quietly(() => `${runtimeDirectory()}/code/${program}-${command}`);
-  const label = `${BUNDLE_ID} ${process.version}`.padEnd(64);
-  const stored = cacheFile === undefined ? undefined : quietly(() => fs.readFileSync(cacheFile));
-  const cachedData = stored?.toString('latin1', 0, label.length) === label ? stored.subarray(label.length) : undefined;
-
-  // The build makes it ASCII and wraps it in a function, so it needs neither decoding nor another copy.
-  const script = new Script(fs.readFileSync(filename, 'latin1'), { filename, cachedData });
-  if (cacheFile !== undefined && (!cachedData || script.cachedDataRejected)) {
-    // At the end, when it has all the functions that the command needed.
-    process.on('exit', (code) =>
-      quietly(() => {
-        if (code !== 0 || args.includes('--help')) return;
-        const partial = `${cacheFile}.${process.pid}`;
-        fs.mkdirSync(path.dirname(cacheFile), { recursive: true });
-        try {
-          fs.writeFileSync(partial, Buffer.concat([Buffer.from(label), script.createCachedData()]));
-          fs.renameSync(partial, cacheFile);
-        } finally {
-          fs.rmSync(partial, { force: true });
-        }
-      }),
-    );
-  }
-  const bundle: Bundle = { exports: {} };
-  (script.runInThisContext() as (module: Bundle, load: NodeJS.Require, directory: string) => void)(
-    bundle,
-    require,
-    import.meta.dirname,
-  );
-  void bundle.exports.PROGRAMS?.[program]().then(({ main }) => main(args));
+  // Each command compiles other functions.
+  const command = args.findLast((arg) => /^(?:gen|build|run|start|lsp|fill|markdown|--help)$/.test(arg)) ?? 'other';
+  const load = loader(quietly(() => `${runtimeDirectory()}/code/${program}-${command}`));
+  void (load('programs') as { PROGRAMS: typeof PROGRAMS }).PROGRAMS[program]().then(({ main }) => main(args));
 }

@@ -64,14 +64,17 @@ export class Evaluator {
       });
       const tools = TOOL_VARIABLES.map((name) => [name, this.world.variable(name)] as const);
       const keepsTools = old && tools.every(([name, value]) => old.tools.get(name) === value);
-      return new Graph({
-        targets: variants,
-        configs: declaredConfigs(this.sections('')),
-        files,
-        tools: keepsTools ? old.tools : new Map(tools),
-        hasLocalManifest: this.world.kind('local.ninja') === 'file',
-        diagnostics,
-      });
+      return new Graph(
+        {
+          targets: variants,
+          configs: declaredConfigs(this.sections('')),
+          files,
+          tools: keepsTools ? old.tools : new Map(tools),
+          hasLocalManifest: this.world.kind('local.ninja') === 'file',
+          diagnostics,
+        },
+        old,
+      );
     });
   }
 

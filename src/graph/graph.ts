@@ -33,6 +33,26 @@ interface Neighbours {
   readonly sees: readonly Node[];
 }
 
+type Referrer = Pick<Variant, 'name' | 'config'> & Pick<Reference, 'use'>;
+
+/** Who names whom. It holds no variant, so that it can outlive them. */
+interface Names {
+  readonly referrers: ReadonlyMap<string, readonly Referrer[]>;
+  readonly problems: readonly Diagnostic[];
+}
+
+/** Whether the two are alike in all that resolving names looks at. */
+function sameNames(a: Variant, b: Variant | undefined): boolean {
+  const outward = (variant: Variant): string =>
+    JSON.stringify([
+      variant.label,
+      hasProduct(variant),
+      variant.slices.map(({ arch }) => arch),
+      variant.references.map(({ name, use, arch }) => [name, use, arch]),
+    ]);
+  return a === b || (b !== undefined && outward(a) === outward(b));
+}
+
 export class Graph implements Contents {
   readonly targets;
   readonly configs;
@@ -43,12 +63,12 @@ export class Graph implements Contents {
   readonly variants: readonly Variant[];
   /** Literal notarization passwords, which nothing may show. */
   readonly secrets: readonly string[];
-  private readonly referrers = new Map<string, Variant[]>();
+  private readonly names: Names;
   private readonly suggestions = new Map<string, string | undefined>();
   private readonly nodes = new Map<string | undefined, Map<Variant, Node>>();
   private lastMark = 0;
 
-  constructor(contents: Contents) {
+  constructor(contents: Contents, before?: Graph) {
     this.targets = contents.targets;
     this.configs = contents.configs;
     this.files = contents.files;
@@ -58,26 +78,41 @@ export class Graph implements Contents {
     const variants: Variant[] = [];
     const diagnostics = [...contents.diagnostics];
     const secrets = new Set<string>();
-    let embeds = false;
     for (const configs of this.targets.values()) append(variants, configs);
     for (const variant of variants) {
       if (variant.diagnostics.length > 0) append(diagnostics, variant.diagnostics);
-      for (const reference of variant.references) {
-        addTo(this.referrers, reference.name, variant);
-        embeds ||= reference.use === 'embed';
-        const problem = this.check(variant, reference);
-        if (problem) diagnostics.push(problem);
-      }
       const password = variant.slices[0].notarization?.password;
       if (password && !/^@(?:keychain|env):/.test(password)) secrets.add(password);
     }
     this.variants = variants;
     this.secrets = [...secrets];
-    this.diagnostics = embeds ? diagnostics.concat(this.containmentCycles()) : diagnostics;
+    // Most edits change no name, and then the names need not be resolved again.
+    const holds =
+      before?.names.problems.length === 0 &&
+      before.variants.length === variants.length &&
+      variants.every((variant, index) => sameNames(variant, before.variants[index]));
+    this.names = holds ? before.names : this.resolveNames();
+    this.diagnostics = diagnostics.concat(this.names.problems);
+  }
+
+  private resolveNames(): Names {
+    const referrers = new Map<string, Referrer[]>();
+    const problems: Diagnostic[] = [];
+    let embeds = false;
+    for (const variant of this.variants) {
+      for (const reference of variant.references) {
+        addTo(referrers, reference.name, { name: variant.name, config: variant.config, use: reference.use });
+        embeds ||= reference.use === 'embed';
+        const problem = this.check(variant, reference);
+        if (problem) problems.push(problem);
+      }
+    }
+    return { referrers, problems: embeds ? problems.concat(this.containmentCycles()) : problems };
   }
 
   find(name: string, config: string | undefined): Variant | undefined {
-    return this.targets.get(name)?.find((variant) => variant.config === config);
+    for (const variant of this.targets.get(name) ?? []) if (variant.config === config) return variant;
+    return undefined;
   }
 
   /** The variant and all it links, each before what it requires. */
@@ -107,13 +142,15 @@ export class Graph implements Contents {
   }
 
   /** These, which need not be in this graph any more, and every variant that names one, however indirectly. */
-  dependents(variants: Iterable<Variant>, counts?: (reference: Reference) => boolean): Set<Variant> {
-    return reach(variants, ({ name, config }) =>
-      (this.referrers.get(name) ?? []).filter(
-        (user) =>
-          user.config === config && (!counts || user.references.some((each) => each.name === name && counts(each))),
-      ),
-    );
+  dependents(variants: Iterable<Variant>, counts: (use: Reference['use']) => boolean = () => true): Set<Variant> {
+    return reach(variants, ({ name, config }) => {
+      const users: Variant[] = [];
+      for (const referrer of this.names.referrers.get(name) ?? []) {
+        const user = referrer.config === config && counts(referrer.use) && this.find(referrer.name, config);
+        if (user) users.push(user);
+      }
+      return users;
+    });
   }
 
   private node(variant: Variant, arch: string | undefined): Node {

@@ -4,15 +4,16 @@ import { runCapture } from '../../src/daemon/project/capture.ts';
 import { Generator } from '../../src/daemon/project/generator.ts';
 import { readState } from '../../src/daemon/project/state.ts';
 
-/** `manifest` is undefined where there are errors. */
+/** `manifest` and `snapshot` are undefined where there are errors. */
 export async function coldRun({ root, env }) {
   const { options } = readState(root);
   const generator = new Generator(root, options, env, (command) =>
     runCapture(command, { root, env, timeoutSeconds: 30 }),
   );
-  const { manifest, diagnostics } = await generator.generate();
+  const { graph, manifest, diagnostics } = await generator.generate();
   return {
     manifest: manifest && Buffer.concat(manifest.pieces).toString(),
+    snapshot: manifest && { graph, manifest, options },
     messages: diagnostics.map(({ message }) => message),
   };
 }

@@ -1,6 +1,6 @@
 /** Completion, definitions and hover. */
 
-import { type CompletionItem, CompletionItemKind } from 'vscode-languageserver';
+import { type CompletionItem, CompletionItemKind } from 'vscode-languageserver/node';
 import type { Span } from '../../graph/diagnostic.js';
 import { Expander } from '../../graph/evaluate/expansion.js';
 import { Finder } from '../../graph/evaluate/finder.js';

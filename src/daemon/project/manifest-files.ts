@@ -86,6 +86,8 @@ export class ManifestFiles {
     const partial = partialFileFor(this.root, this.file);
     fs.rmSync(partial, { force: true });
     const descriptor = fs.openSync(partial, 'wx', mode);
+    // While it is open, the old manifest's blocks are not freed, which would otherwise hold up the rename.
+    const old = openIfThere(this.file);
     try {
       const written = fs.writevSync(descriptor, pieces);
       // A short write means a full disk, and trying the rest gets the system's own word for it.
@@ -96,20 +98,27 @@ export class ManifestFiles {
       throw error;
     } finally {
       fs.closeSync(descriptor);
+      if (old !== undefined) fs.close(old);
     }
+  }
+}
+
+function openIfThere(file: string): number | undefined {
+  try {
+    return fs.openSync(file, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
+  } catch {
+    return undefined;
   }
 }
 
 /** The first bytes of a file, or nothing where it cannot be read. */
 export function headOf(file: string, length: number): string {
-  let descriptor: number | undefined;
+  const descriptor = openIfThere(file);
+  if (descriptor === undefined) return '';
   try {
-    descriptor = fs.openSync(file, 'r');
     const head = Buffer.alloc(length);
     return head.toString('latin1', 0, fs.readSync(descriptor, head));
-  } catch {
-    return '';
   } finally {
-    if (descriptor !== undefined) fs.closeSync(descriptor);
+    fs.closeSync(descriptor);
   }
 }

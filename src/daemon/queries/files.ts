@@ -107,7 +107,7 @@ export class FileQueries {
     const direct = unique([...owners, ...readers].map(({ variant }) => variant));
     // A source reaches only what is linked; an exported header, or a change of rules, also reaches what is compiled.
     const reachesCompiles = isRave || owners.some(({ variant }) => pathsOf(variant.slices[0].headers).includes(file));
-    const dependents = [...graph.dependents(direct, reachesCompiles ? undefined : ({ use }) => use !== 'headers')];
+    const dependents = [...graph.dependents(direct, reachesCompiles ? undefined : (use) => use !== 'headers')];
     const affected = dependents.filter(
       (variant, at) =>
         reachesCompiles || at < direct.length || hasProduct(variant) || variant.slices[0].tests.length > 0,
