@@ -5,8 +5,8 @@ import { connect } from 'rave-build';
 import { describeTarget, listTargets } from '../src/daemon/queries/targets.ts';
 import { coldRun } from '../test/rig/cold.js';
 import { Project } from '../test/rig/project.js';
-import { randomEditor, START } from '../test/rig/random-edits.js';
-import { seeded, until } from '../test/rig/test.js';
+import { randomEditor, seeded, START } from '../test/rig/random-edits.js';
+import { until } from '../test/rig/until.js';
 
 const EDITS = Number(process.argv[2] ?? 10_000);
 const CLIENTS = 20;

@@ -1,7 +1,6 @@
 /** The protocol's methods over one project. The daemon serves it on a socket; without one, a command calls it directly. */
 
 import { once } from 'node:events';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { getHeapStatistics } from 'node:v8';
 import { hasErrors } from '../graph/diagnostic.js';
@@ -32,8 +31,6 @@ import type { LiveProject } from './watch/live.js';
 import type { WatchSettings } from './watch/watcher.js';
 
 export const DEFAULT_WATCHING: WatchSettings = { mode: 'events', pollMs: 500 };
-
-const CATCH_UP_MS = 50;
 
 export class Service {
   readonly builder: Builder;
@@ -139,10 +136,11 @@ export class Service {
     this.toldDiagnostics = diagnostics;
   }
 
-  /** Takes in the events that have arrived. A capture is not waited for, except for the very first graph. */
+  /** Takes in the events that have arrived. Only the very first graph is waited for however long it takes. */
   private async catchUp(): Promise<void> {
     if (this.project.isNew) await this.project.sync();
-    if (this.live?.watcher.flush()) await Promise.race([this.project.recheck(() => []), sleep(CATCH_UP_MS)]);
+    this.live?.watcher.flush();
+    await this.project.caughtUp();
   }
 
   private async snapshot(): Promise<Snapshot> {

@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import { target } from '../rig/evaluation.js';
 import { app, CHECKOUT, Project } from '../rig/project.js';
-import { needs, test, until } from '../rig/test.js';
+import { needs, test } from '../rig/test.js';
+import { until } from '../rig/until.js';
 
 const EDITORS = fs.readFileSync(`${CHECKOUT}/docs/editors.md`, 'utf8');
 const documented = (language) => EDITORS.match(new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``))[1];

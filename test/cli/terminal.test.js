@@ -1,6 +1,7 @@
 import { ended } from '../rig/processes.js';
 import { app, Project } from '../rig/project.js';
-import { test, until } from '../rig/test.js';
+import { test } from '../rig/test.js';
+import { until } from '../rig/until.js';
 
 const INTERACTIVE = `#include <signal.h>
 #include <stdio.h>

@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { coldRun } from '../rig/cold.js';
 import { Project } from '../rig/project.js';
-import { randomEditor, START } from '../rig/random-edits.js';
-import { seeded, test, until } from '../rig/test.js';
+import { randomEditor, seeded, START } from '../rig/random-edits.js';
+import { test } from '../rig/test.js';
+import { until } from '../rig/until.js';
 
 const FIRST_SEED = Number(process.env.SEED ?? 1);
 const EDITS = Number(process.env.EDITS ?? 120);

@@ -6,7 +6,9 @@ import { openLog } from '../../src/daemon/log.ts';
 import { target } from '../rig/evaluation.js';
 import { ended, isAlive } from '../rig/processes.js';
 import { app, Project } from '../rig/project.js';
-import { needs, needsThat, seeded, test, until } from '../rig/test.js';
+import { seeded } from '../rig/random-edits.js';
+import { needs, needsThat, test } from '../rig/test.js';
+import { until } from '../rig/until.js';
 
 const hasNamespaces = execaSync('unshare', ['-Urm', 'true'], { reject: false }).exitCode === 0;
 

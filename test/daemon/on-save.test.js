@@ -1,7 +1,8 @@
 import { target } from '../rig/evaluation.js';
 import { ended } from '../rig/processes.js';
 import { app, MAIN, printing, Project } from '../rig/project.js';
-import { test, until } from '../rig/test.js';
+import { test } from '../rig/test.js';
+import { until } from '../rig/until.js';
 
 const FILES = {
   'default.rave': target('add FLAGS -Iinclude\nsources src/*.c\nexecutable app', 'app') + 'load other/*.rave',

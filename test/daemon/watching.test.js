@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import { target } from '../rig/evaluation.js';
 import { app, MAIN, printing, Project } from '../rig/project.js';
-import { needs, needsThat, test, until } from '../rig/test.js';
+import { needs, needsThat, test } from '../rig/test.js';
+import { until } from '../rig/until.js';
 
 const shows = (project, text) => until(() => project.manifest.includes(text), `${text} in the manifest`);
 const refreshes = (project) => project.log.filter(({ event }) => event === 'refresh');

@@ -2,7 +2,8 @@ import fs from 'node:fs';
 import { standInForApple } from '../rig/apple.js';
 import { target } from '../rig/evaluation.js';
 import { MAIN, Project } from '../rig/project.js';
-import { needs, test, until } from '../rig/test.js';
+import { needs, test } from '../rig/test.js';
+import { until } from '../rig/until.js';
 
 const HOME = 'apps/Notes';
 const CONTENTS = 'debug/apps/Notes/Notes.app/Contents';

@@ -3,7 +3,8 @@ import { once } from 'node:events';
 import { LIPO, standInForApple } from '../rig/apple.js';
 import { evaluate, target } from '../rig/evaluation.js';
 import { app, MAIN, printing, Project } from '../rig/project.js';
-import { needs, test, until } from '../rig/test.js';
+import { needs, test } from '../rig/test.js';
+import { until } from '../rig/until.js';
 
 const LIBRARIES = {
   'default.rave':

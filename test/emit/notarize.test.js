@@ -2,7 +2,8 @@ import fs from 'node:fs';
 import { standInForApple } from '../rig/apple.js';
 import { target } from '../rig/evaluation.js';
 import { Project } from '../rig/project.js';
-import { test, until } from '../rig/test.js';
+import { test } from '../rig/test.js';
+import { until } from '../rig/until.js';
 
 async function notarized(t, password, answers, platform = 'macos') {
   const lines = `set CS_IDENTITY "Developer ID (TEAM1)"\nset secret "${password}"\nprefix A.app/Contents\nfiles Info.plist .\nnotarize me@example.org $secret org.example\ndefine ship "ls '\${application}/Contents'"`;

@@ -6,7 +6,8 @@ import { ERROR_CODES } from 'rave-build';
 import { SCHEMAS } from '../../src/ipc/schemas.ts';
 import { ended } from '../rig/processes.js';
 import { app, CHECKOUT, Project } from '../rig/project.js';
-import { needs, test, until } from '../rig/test.js';
+import { needs, test } from '../rig/test.js';
+import { until } from '../rig/until.js';
 
 async function served(t, files) {
   const project = new Project(t, files, files ? {} : { from: 'examples/wordfreq' });

@@ -3,7 +3,7 @@
 import { stripVTControlCharacters } from 'node:util';
 import pty from '@lydell/node-pty';
 import { execa, execaSync } from 'execa';
-import { until } from './test.js';
+import { until } from './until.js';
 
 /** A zombie has ended, even if nobody has collected it. */
 export function isAlive(pid) {

@@ -3,6 +3,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
+/** A repeatable stream of numbers in [0, 1). */
+export function seeded(seed) {
+  return () => (seed = (seed * 48271) % 2147483647) / 2147483647;
+}
+
 const NAMES = ['a', 'b', 'c', 'd', 'e'];
 
 export const START = {

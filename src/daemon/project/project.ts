@@ -54,6 +54,7 @@ interface Setup {
 }
 
 const VERIFIED_PER_TURN = 100;
+const PATIENCE_MS = 1000;
 
 export class Project extends EventEmitter<{ refreshed: [Refresh]; touched: [] }> {
   generation = 0;
@@ -62,6 +63,7 @@ export class Project extends EventEmitter<{ refreshed: [Refresh]; touched: [] }>
   private setup: Setup;
   private queue: Promise<unknown> = Promise.resolve();
   private queued = 0;
+  private busy: { since: number; until: Promise<unknown> } | undefined;
 
   constructor(
     readonly root: string,
@@ -104,12 +106,21 @@ export class Project extends EventEmitter<{ refreshed: [Refresh]; touched: [] }>
 
   /** Checks every input against the disk, so that the result does not depend on any watcher. */
   sync(env?: Environment, rerun: Request['rerun'] = 'failed'): Promise<void> {
-    return this.inTurn(() => this.refresh(this.setup, { env, rerun, repairs: true }));
+    return this.track(this.inTurn(() => this.refresh(this.setup, { env, rerun, repairs: true })));
   }
 
   /** The fast path, for a watcher that knows which inputs to suspect. It is asked when its turn has come. */
   recheck(suspects: () => readonly DiskInput[] | undefined): Promise<void> {
-    return this.inTurn(() => this.refresh(this.setup, { inputs: suspects() }));
+    return this.track(this.inTurn(() => this.refresh(this.setup, { inputs: suspects() })));
+  }
+
+  /** Waits for the refreshes that are under way, unless they are stuck behind a slow capture. */
+  async caughtUp(): Promise<void> {
+    if (!this.busy) return;
+    const patience = this.busy.since + PATIENCE_MS - performance.now();
+    let timer: NodeJS.Timeout | undefined;
+    await Promise.race([this.busy.until, new Promise((resolve) => (timer = setTimeout(resolve, Math.max(0, patience))))]);
+    clearTimeout(timer);
   }
 
   /** Starts afresh with other settings. They take effect only if they give no errors. */
@@ -149,6 +160,12 @@ export class Project extends EventEmitter<{ refreshed: [Refresh]; touched: [] }>
   async pruneIfIdle(): Promise<void> {
     const { snapshot, outputs } = this.setup;
     if (snapshot && this.ok) await betweenBuilds(this.options.builddir, () => outputs?.prune(snapshot));
+  }
+
+  private track(refresh: Promise<void>): Promise<void> {
+    const until: Promise<unknown> = refresh.catch(() => undefined).then(() => (this.busy = this.busy?.until === until ? undefined : this.busy && { ...this.busy, since: performance.now() }));
+    this.busy = { since: this.busy?.since ?? performance.now(), until };
+    return refresh;
   }
 
   private inTurn<T>(work: () => Promise<T>): Promise<T> {

@@ -85,9 +85,9 @@ export class Watcher extends EventEmitter<{ suspects: [ReadonlySet<DiskInput> | 
     this.reroute(added, old);
   }
 
-  /** Hands over what has been gathered, without waiting. Returns whether there was anything. */
-  flush(): boolean {
-    if (!this.timer) return false;
+  /** Hands over what has been gathered, without waiting. */
+  flush(): void {
+    if (!this.timer) return;
     const { suspects, moved, replaced } = this;
     clearTimeout(this.timer);
     this.timer = undefined;
@@ -97,7 +97,6 @@ export class Watcher extends EventEmitter<{ suspects: [ReadonlySet<DiskInput> | 
     this.emit('suspects', suspects);
     // After the refresh, which is what people wait for.
     if (moved.size > 0) setImmediate(() => this.follow(moved, replaced));
-    return true;
   }
 
   close(): void {
