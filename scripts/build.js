@@ -93,6 +93,20 @@ function declareTypes() {
   }
 }
 
+/**
+ * To prepare `npm install --global git+…`, npm links its temporary clone into the global folder, and then unpacks the
+ * package through that link, into the clone that it is about to delete. This gives it a real folder again.
+ */
+function unlinkTemporaryClone() {
+  const { npm_config_global_prefix: prefix, npm_package_name: name, _PACOTE_NO_PREPARE_: isPreparing } = process.env;
+  const installed = `${prefix}/lib/node_modules/${name}`;
+  if (isPreparing || !process.cwd().includes('/_cacache/tmp/') || !fs.existsSync(installed)) return;
+  if (fs.realpathSync(installed) !== process.cwd()) return;
+  fs.unlinkSync(installed);
+  fs.mkdirSync(installed);
+}
+
+unlinkTemporaryClone();
 fs.rmSync('dist', { recursive: true, force: true });
 fs.mkdirSync('dist');
 const bundles = await Promise.all([
