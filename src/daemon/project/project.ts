@@ -119,7 +119,10 @@ export class Project extends EventEmitter<{ refreshed: [Refresh]; touched: [] }>
     if (!this.busy) return;
     const patience = this.busy.since + PATIENCE_MS - performance.now();
     let timer: NodeJS.Timeout | undefined;
-    await Promise.race([this.busy.until, new Promise((resolve) => (timer = setTimeout(resolve, Math.max(0, patience))))]);
+    await Promise.race([
+      this.busy.until,
+      new Promise((resolve) => (timer = setTimeout(resolve, Math.max(0, patience)))),
+    ]);
     clearTimeout(timer);
   }
 
@@ -163,7 +166,13 @@ export class Project extends EventEmitter<{ refreshed: [Refresh]; touched: [] }>
   }
 
   private track(refresh: Promise<void>): Promise<void> {
-    const until: Promise<unknown> = refresh.catch(() => undefined).then(() => (this.busy = this.busy?.until === until ? undefined : this.busy && { ...this.busy, since: performance.now() }));
+    const until: Promise<unknown> = refresh
+      .catch(() => undefined)
+      .then(
+        () =>
+          (this.busy =
+            this.busy?.until === until ? undefined : this.busy && { ...this.busy, since: performance.now() }),
+      );
     this.busy = { since: this.busy?.since ?? performance.now(), until };
     return refresh;
   }
