@@ -7,7 +7,7 @@ import { describeError, errorCode, UserError } from '../graph/user-error.js';
 import { VERSION } from '../ipc/version.js';
 import { colorsFor } from './terminal.js';
 
-export const USAGE_ERROR = 2;
+const USAGE_ERROR = 2;
 
 export function exitCodeFor(signal: NodeJS.Signals): number {
   return 128 + os.constants.signals[signal];

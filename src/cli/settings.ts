@@ -1,7 +1,7 @@
 /** A project's settings, from what was typed and what is remembered. */
 
 import { resolveOptions } from '../daemon/project/options.js';
-import type { ProjectSettings } from '../daemon/project/project.js';
+import type { ProjectSettings } from '../daemon/project/refresher.js';
 import { readState, rememberedEnvironment } from '../daemon/project/state.js';
 import type { Place } from './place.js';
 import type { GenerateFlags } from './program.js';

@@ -32,13 +32,17 @@ export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
+/** A file's control characters are not for the terminal to obey. */
+function harmless(text: string): string {
+  return text.replace(/[^\t\n\P{Cc}]/gu, '?');
+}
+
 const EXCERPT_WIDTH = 160;
 
 function excerptLines({ excerpt, column = 1, length = 1 }: Problem, colors: Colors): string[] {
   if (excerpt === undefined || column > excerpt.length + 1) return [];
   const start = Math.max(0, column - 1 - EXCERPT_WIDTH / 2);
-  // A file's control characters are not for the terminal to obey.
-  const shown = excerpt.slice(start, start + EXCERPT_WIDTH).replace(/[^\t\P{Cc}]/gu, '?');
+  const shown = harmless(excerpt.slice(start, start + EXCERPT_WIDTH));
   const indent = shown
     .slice(0, column - 1 - start)
     .replace(/\p{M}/gu, '')
@@ -58,7 +62,7 @@ export function printProblems(problems: readonly Problem[], { root, here }: { ro
         : `${path.isAbsolute(file) ? file : path.relative(here, path.join(root, file))}:${line}:${column}`;
     const label = (severity === 'error' ? colors.red : colors.magenta)(`${severity}:`);
     return [
-      colors.bold(`${where}: ${label} ${message}`),
+      colors.bold(`${where}: ${label} ${harmless(message)}`),
       ...excerptLines(problem, colors),
       ...(hint ? [`  ${colors.cyan('hint:')} ${hint}`] : []),
     ];

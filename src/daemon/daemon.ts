@@ -9,7 +9,8 @@ import { select } from './build/selection.js';
 import type { LogRecord } from './log-files.js';
 import { openLog } from './log.js';
 import { loggingCaller, narrate } from './narration.js';
-import { Project, type ProjectSettings } from './project/project.js';
+import { Project } from './project/project.js';
+import type { ProjectSettings } from './project/refresher.js';
 import { makeStateDirectory, remember } from './project/state.js';
 import { Service } from './service.js';
 import type { WatchSettings } from './watch/watcher.js';
@@ -45,6 +46,10 @@ export async function startDaemon(root: string, settings: DaemonSettings): Promi
 
   const ending = new AbortController();
   const stop = (reason: string): void => ending.abort(reason);
+  process.on('uncaughtException', (error) => {
+    onFault(error);
+    stop('it met a fault');
+  });
   const project = new Project(root, settings);
   const service = new Service(project, () => stop('asked to'));
   narrate(service, log);

@@ -16,7 +16,7 @@ export const STATE_FILE = `${STATE_DIRECTORY}/state.json`;
 export function findRoot(start: string): string | undefined {
   let highest: string | undefined;
   let inRepository = true;
-  for (let directory = fs.realpathSync(start); ; directory = path.dirname(directory)) {
+  for (let directory = fs.realpathSync.native(start); ; directory = path.dirname(directory)) {
     if (fs.existsSync(`${directory}/${STATE_FILE}`)) return directory;
     if (inRepository && fs.existsSync(`${directory}/${DEFAULT_FILE}`)) highest = directory;
     if (['.git', '.hg'].some((name) => fs.existsSync(`${directory}/${name}`))) inRepository = false;
@@ -24,7 +24,7 @@ export function findRoot(start: string): string | undefined {
   }
 }
 
-export function checkOwner(file: string, stats: fs.Stats): void {
+function checkOwner(file: string, stats: fs.Stats): void {
   if (stats.uid !== process.getuid?.())
     throw new UserError(
       `refusing ${file}: another user (uid ${stats.uid}) owns it; have it removed, or set RAVE_RUNTIME_DIR`,

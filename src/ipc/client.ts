@@ -1,5 +1,6 @@
 /** A typed client for the daemon's socket. This is the package's export, and the commands use it too. */
 
+import fs from 'node:fs';
 import type net from 'node:net';
 import { errorCode, UserError } from '../graph/user-error.js';
 import { findRoot, socketPath } from './address.js';
@@ -133,7 +134,7 @@ class SocketClient implements Client {
 /** Connects to the daemon of the project that `directory` is in. Undefined where none runs. */
 export async function connect(directory: string, options: ConnectOptions = {}): Promise<Client | undefined> {
   const { exact = false, accept = 'protocol', patienceMs = 6000 } = options;
-  const root = exact ? directory : findRoot(directory);
+  const root = exact ? fs.realpathSync.native(directory) : findRoot(directory);
   if (root === undefined) return undefined;
   const socket = await dial(socketPath(root)).catch((error: unknown) => {
     // Its queue of connections is full.

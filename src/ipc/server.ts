@@ -13,7 +13,7 @@ import { RpcError } from './rpc-error.js';
 import { SCHEMAS } from './schemas.js';
 import { listen } from './sockets.js';
 
-export const SOCKET_LIMITS = {
+const SOCKET_LIMITS = {
   messageBytes: 4 * 1024 * 1024,
   unreadBytes: 16 * 1024 * 1024,
   openRequests: 256,

@@ -100,6 +100,11 @@ test("a build uses the client's environment, and the last value holds where it h
   await project.daemon([], { env: { N: '1' } });
   t.is(await project.output('rave run app', { env: { N: '2' } }), '2');
   t.is(await project.output('rave run app'), '2');
+  const text = project.read('default.rave');
+  project.write({ 'default.rave': 'broken' });
+  await project.fails('rave build');
+  project.write({ 'default.rave': text });
+  t.is(await project.output('rave run app'), '2');
   await project.run('raved stop');
   t.is(await project.output('rave run app'), '2');
 });
@@ -128,6 +133,15 @@ test('a broken edit keeps the manifest and fails builds, until it is mended', as
   project.edit('default.rave', 'sorces', 'sources');
   await shows(project, 'meanwhile.c');
   await project.run('rave build');
+});
+
+test('a query waits for the capture that an earlier change started', async (t) => {
+  const project = new Project(t, app('set f V\ncapture v "touch ../started; sleep 0.2; cat $f"', { V: '1' }));
+  const client = await project.daemon();
+  project.remove('../started');
+  project.write({ V: '2' });
+  await until(() => project.has('../started'));
+  t.is((await client.call('target', { name: 'app' })).variables.v, '2');
 });
 
 test('a daemon starts on a broken project, and heals', async (t) => {

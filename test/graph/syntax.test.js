@@ -52,6 +52,7 @@ for (const [text, expected] of [
   ['X = 1', /set NAME VALUE/],
   ['set A “b c”', /^1:7 curly quotes/],
   ['set\u00a0A b', /^1:1 a no-break space \(U\+00A0\)/],
+  ['\x1b[31mset A b', /^1:1 this holds a terminal's colour code/],
   ['constructor x', /unknown command 'constructor'/],
 ]) {
   test(`${JSON.stringify(text)} gives one error that names the cause`, (t) => {

@@ -34,6 +34,10 @@ async function serve(place: Place, flags: StartFlags): Promise<number> {
   const { build, poll, pollInterval, watch, detached } = flags;
   if (flags.output === '-') throw new UserError("a daemon cannot print its manifest; use 'rave gen -o -'");
   const settings = settingsFor(place, flags);
+  // Nobody reads these once the command that started us has returned.
+  if (detached)
+    for (const stream of [process.stdout, process.stderr])
+      stream.removeAllListeners('error').on('error', () => undefined);
   // Standing in the project would keep it from being unmounted, and hide its deletion.
   process.chdir('/');
   const daemon = await startDaemon(place.root, {

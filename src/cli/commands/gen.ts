@@ -1,7 +1,8 @@
 /** `rave gen`. */
 
 import { isDeepStrictEqual } from 'node:util';
-import { Project, type ProjectSettings } from '../../daemon/project/project.js';
+import { Project } from '../../daemon/project/project.js';
+import type { ProjectSettings } from '../../daemon/project/refresher.js';
 import { readStateIfSound, rememberedEnvironment } from '../../daemon/project/state.js';
 import { hasErrors } from '../../graph/diagnostic.js';
 import { describeError } from '../../graph/user-error.js';

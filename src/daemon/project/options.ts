@@ -11,7 +11,7 @@ import type { GenerateOptions } from '../../ipc/protocol.js';
 import { defaultBuildDirectory, realPath, usualBuildDirectory } from './build-directory.js';
 import type { State } from './state.js';
 
-export const DEFAULT_CAPTURE_TIMEOUT = 30;
+const DEFAULT_CAPTURE_TIMEOUT = 30;
 
 /** Paths are from `from`. An empty config, target or depfile forgets the remembered one. */
 export type TypedOptions = { readonly [K in keyof GenerateOptions]?: GenerateOptions[K] | undefined };
@@ -74,31 +74,9 @@ export function checkOptions(root: string, { builddir, output, depfile, file }: 
 }
 
 /** The command with which a manifest regenerates itself. */
-export function regenerationCommand({
-  file,
-  builddir,
-  output,
-  depfile,
-  config,
-  target,
-  platform,
-  captureTimeout,
-}: GenerateOptions): string[] {
-  const flags = Object.entries({
-    builddir,
-    output,
-    depfile,
-    config,
-    target,
-    platform,
-    'capture-timeout': captureTimeout,
-  });
-  return [
-    ...RAVE,
-    'gen',
-    '--regenerate',
-    ...flags.flatMap(([name, value]) => (value === undefined ? [] : `--${name}=${value}`)),
-    '--',
-    file,
-  ];
+export function regenerationCommand(options: GenerateOptions): string[] {
+  const flags = (['builddir', 'output', 'depfile', 'config', 'target', 'platform'] as const).flatMap((name) =>
+    options[name] === undefined ? [] : `--${name}=${options[name]}`,
+  );
+  return [...RAVE, 'gen', '--regenerate', ...flags, `--capture-timeout=${options.captureTimeout}`, '--', options.file];
 }

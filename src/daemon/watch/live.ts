@@ -26,7 +26,7 @@ export class LiveProject extends EventEmitter<{ deleted: []; fault: [unknown] }>
     super();
     this.watcher = new Watcher(project.root, settings, (file) => project.world.isOwnOutput(file));
     this.watcher.on('suspects', (suspects) => this.onSuspects(suspects));
-    project.on('refreshed', () => this.onRefreshed()).on('touched', () => this.settleSoon());
+    project.on('refreshed', () => this.onRefreshed()).on('unsettled', () => this.settleSoon());
     this.onRefreshed();
   }
 
@@ -66,7 +66,7 @@ export class LiveProject extends EventEmitter<{ deleted: []; fault: [unknown] }>
 
   private settleSoon(delay = SETTLE_MS): void {
     clearTimeout(this.timer);
-    if (this.isClosed || this.watcher.mode === 'off') return;
+    if (this.isClosed) return;
     this.timer = setTimeout(() => void this.settle().catch((error: unknown) => this.emit('fault', error)), delay);
   }
 

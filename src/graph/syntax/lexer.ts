@@ -81,6 +81,7 @@ function strayCharacter(word: Word, unquoted: string): Diagnostic | undefined {
   if (/^[ -~]*$/.test(word.text)) return undefined;
   if (word.text.includes(UNDECODABLE)) return error(word, 'this is not valid UTF-8', 'save the file as UTF-8');
   if (word.text.includes('\0')) return error(word, 'this holds a NUL byte', 'a .rave file is plain text');
+  if (word.text.includes('\x1b[')) return error(word, "this holds a terminal's colour code", 'delete it');
   if (/[“”„‘]|^’/.test(unquoted)) {
     return error(word, 'curly quotes do not quote', `use straight quotes (" or '), around these too if they are meant`);
   }
