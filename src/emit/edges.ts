@@ -61,6 +61,8 @@ export interface Step {
   /** The command leaves an unchanged output alone, and what follows it is then skipped. */
   readonly restat?: boolean;
   readonly terminal?: boolean;
+  /** The command prints the other files that it read. */
+  readonly printsInputs?: boolean;
   /** Paths that the command makes besides its outputs. They are deleted with them. */
   readonly byproducts?: readonly string[];
   /** The outputs outlive the edge. */

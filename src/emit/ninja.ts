@@ -65,11 +65,12 @@ rule rave_list
   rspfile_content = $in
 `;
 
+/** With system headers: after an SDK update, clang refuses a prelude that was not compiled again. */
 const HEADER_TRACKING = {
   none: { flags: '', then: '', bindings: '' },
-  depfile: { flags: ' -MMD -MF $out.d', then: '', bindings: bindings({ depfile: '$out.d', deps: 'gcc' }) },
+  depfile: { flags: ' -MD -MF $out.d', then: '', bindings: bindings({ depfile: '$out.d', deps: 'gcc' }) },
   printed: {
-    flags: ` -MMD -MF $out.d -MT ${PRINTED_TARGET}`,
+    flags: ` -MD -MF $out.d -MT ${PRINTED_TARGET}`,
     then: ` && ${value(helperCommand('print-headers'))} $out.d`,
     bindings: bindings({ deps: 'msvc', msvc_deps_prefix: HEADER_PREFIX }),
   },
@@ -127,7 +128,7 @@ export class ManifestWriter {
   private head({ manifest, command, stamp, depfile, inputs }: Regeneration): string {
     return (
       '# Written by rave from the .rave files. Edits here are lost; your own rules go in local.ninja.\n' +
-      `ninja_required_version = 1.9\nbuilddir = ${value(this.builddir)}\nrave_bar = |\n\n${RULES}\n` +
+      `ninja_required_version = 1.10\nbuilddir = ${value(this.builddir)}\nrave_bar = |\n\n${RULES}\n` +
       `build ${this.path(stamp)}: rave_step${this.paths(inputs, ' |')}\n` +
       bindings({
         rave_command: value(command),
@@ -210,7 +211,7 @@ export class ManifestWriter {
     );
   }
 
-  private step({ outputs, inputs, after, command, description, data, restat, terminal }: Step): string {
+  private step({ outputs, inputs, after, command, description, data, restat, terminal, printsInputs }: Step): string {
     return (
       `\nbuild${this.paths(outputs)}: rave_step${this.paths(inputs)}${this.paths(after, ' ||')}\n` +
       bindings({
@@ -220,7 +221,8 @@ export class ManifestWriter {
         rspfile_content: data && value(data.content),
         restat: restat && '1',
         pool: terminal && 'console',
-      })
+      }) +
+      (printsInputs ? HEADER_TRACKING.printed.bindings : '')
     );
   }
 

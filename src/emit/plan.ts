@@ -10,6 +10,7 @@ import type { Buildable, VariantPlan } from './rules/variant-plan.js';
 import { listOf } from './steps/lost-outputs.js';
 
 interface Parts {
+  readonly root: string;
   readonly builddir: string;
   readonly compiles: readonly Compile[];
   readonly precompiles: readonly Compile[];
@@ -28,13 +29,17 @@ export class Plan {
   private readonly producers = new Map<string, Edge>();
   private names: Map<string, Buildable> | undefined;
 
-  constructor({ builddir, compiles, precompiles, edges, variants, forwarders, diagnostics }: Parts) {
-    this.compiles = precompiles.concat(compiles);
+  constructor({ root, builddir, compiles, precompiles, edges, variants, forwarders, diagnostics }: Parts) {
     this.variants = variants;
     this.forwarders = forwarders;
     this.diagnostics = diagnostics;
     for (const compile of precompiles) this.producers.set(objectOf(compile, compile.names[0] ?? ''), compile);
     for (const edge of edges) if (this.claim(edge)) this.edges.push(edge);
+    this.compiles = precompiles.concat(compiles).map((compile) => this.apartFromNames(root, compile));
+    this.edges.forEach((edge, index) => {
+      const apart = edge.kind === 'alias' ? edge : this.apartFromNames(root, edge);
+      if (apart !== edge) for (const output of edge.outputs) this.producers.set(output, (this.edges[index] = apart));
+    });
     this.checkDirectories(builddir);
     this.checkCycles();
     // Their names are ours, so they cannot clash, and there are too many to index for nothing.
@@ -79,6 +84,13 @@ export class Plan {
   private before(edge: Edge): Edge[] {
     const producers = inputsOf(edge).flatMap((input) => this.producers.get(input) ?? []);
     return 'objects' in edge ? producers.concat(edge.objects) : producers;
+  }
+
+  /** To ninja, the file app/run and the name app/run would be one node, unless the file is spelled absolutely. */
+  private apartFromNames<E extends Edge>(root: string, edge: E): E {
+    const isName = (input: string): boolean => input[0] !== '/' && this.producers.has(input);
+    if (edge.inputs.length === 0 || !edge.inputs.some(isName)) return edge;
+    return { ...edge, inputs: edge.inputs.map((input) => (isName(input) ? `${root}/${input}` : input)) };
   }
 
   /** Two products in one directory may ask for the same copy; that is one step. Any other clash is an error. */

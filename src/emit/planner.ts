@@ -83,7 +83,7 @@ export class Planner {
       variants.push(plan);
     }
     const shared = this.shareSteps(graph, uses);
-    const plan = new Plan({ builddir: this.settings.builddir, compiles, edges, variants, diagnostics, ...shared });
+    const plan = new Plan({ ...this.settings, compiles, edges, variants, diagnostics, ...shared });
     this.last = { graph, plan };
     return plan;
   }

@@ -80,14 +80,9 @@ export class Scope {
     const files: string[] = [];
     for (const name of names) {
       const value = name === undefined ? undefined : slice.variables.get(name);
-      if (value) for (const file of value.files) if (!files.includes(file)) files.push(this.input(file));
+      if (value) for (const file of value.files) if (!files.includes(file)) files.push(file);
     }
     return files;
-  }
-
-  /** To ninja, a file at the root and the target of the same name would be one node. */
-  input(file: string): string {
-    return file === this.variant.name ? `${this.settings.root}/${file}` : file;
   }
 
   /** A call of one of our helpers, with `job` as its data. */
@@ -97,7 +92,7 @@ export class Scope {
 
   /** A script as one command, and what it depends on. `pathFor` gives the slots other than `${@NAME}`. */
   script({ parts, files, span }: Script, pathFor: (slot: Slot) => string): { command: string; inputs: string[] } {
-    const inputs = files.map((file) => this.input(file));
+    const inputs = [...files];
     const toolPath = (name: string): string => {
       const tool = this.graph.find(name, this.variant.config);
       const paths = tool && productPaths(this.settings.builddir, tool);
@@ -112,6 +107,11 @@ export class Scope {
     );
     return { command: `bash -o pipefail -c ${quote(toShell(marked.join('')))}`, inputs };
   }
+}
+
+/** Ninja would trust what a failed command left behind, once the command is changed back. */
+export function removingOnFailure(command: string, outputs: readonly string[]): string {
+  return `${command} || { status=$?; rm -rf ${outputs.map(quote).join(' ')}; exit $status; }`;
 }
 
 export function helperCommand(...args: readonly string[]): string {

@@ -51,7 +51,9 @@ export function toShell(marked: string): string {
       return piece;
     }
     const inside = open.at(-1);
-    return inside === "'" || inside === '"' ? inside + quote(piece) + inside : quote(piece);
+    return inside === "'" || inside === '"' || inside === "$'"
+      ? inside.slice(-1) + quote(piece) + inside
+      : quote(piece);
   });
   return pieces.join('');
 }
@@ -61,9 +63,11 @@ function followQuoting(text: string, open: string[]): void {
   for (let at = 0; at < text.length; at++) {
     const char = text.charAt(at);
     const inside = open.at(-1);
-    if (char === (inside === '(' ? ')' : inside)) open.pop();
+    if (char === (inside === '(' ? ')' : inside?.at(-1))) open.pop();
     else if (inside === "'") continue;
     else if (char === '\\') at++;
+    else if (inside === "$'") continue;
+    else if (inside !== '"' && text.startsWith("$'", at)) open.push(text.slice(at, ++at + 1));
     else if (char === '`' || (char === '(' && text[at - 1] === '$')) open.push(char);
     else if (inside !== '"' && `'"(`.includes(char)) open.push(char);
   }

@@ -212,3 +212,34 @@ test('lost outputs stay while a build is running', async (t) => {
   await project.run('rave build', compiler);
   t.false(project.has(project.built('A.app/a')));
 });
+
+test('a failed signing leaves no product for a later build to trust', async (t) => {
+  const project = new Project(t, { 'default.rave': target('sources main.c\nexecutable t'), 'main.c': MAIN });
+  await project.run('rave build', { env: { CODESIGN: 'true' } });
+  await project.fails('rave build', { env: { CODESIGN: 'false' } });
+  t.deepEqual(await project.steps('rave build', { env: { CODESIGN: 'true' } }), ['Sign t']);
+});
+
+test('signing that rewrites nested tools, as --deep does, happens once', async (t) => {
+  const project = new Project(t, {
+    'default.rave': target('set CODESIGN ./deep\nprefix A.app\ncopy tool .'),
+    tool: '',
+    deep: '#!/bin/sh\nfor last; do :; done\necho signed >> "$last/tool"\n',
+  });
+  project.usePackagedNinja();
+  await project.run('rave build');
+  t.deepEqual(await project.steps('rave build'), []);
+});
+
+test('a framework warns that it loses its links, and the suggested transform keeps them', async (t) => {
+  const project = new Project(t, {
+    'default.rave': target('prefix A.app\nfiles F.framework .'),
+    'F.framework/Versions/A/F': '',
+  });
+  project.link('A', 'F.framework/Versions/Current');
+  const [, line] = (await project.run('rave build')).match(/add: (transform .*)/);
+  project.edit('default.rave', 'prefix', `${line}\nprefix`);
+  await project.run('rave build');
+  t.is(fs.readlinkSync(project.built('A.app/F.framework/Versions/Current')), 'A');
+  t.deepEqual(await project.steps('rave build'), []);
+});

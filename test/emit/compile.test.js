@@ -112,8 +112,8 @@ for (const [CC, CXX] of [
 ]) {
   needs(CC, CXX)(`${CC} precompiles one prelude per set of flags, and uses it`, async (t) => {
     const project = new Project(t, {
-      'default.rave': `prelude pch/prelude.*\nadd FLAGS "-Werror -Winvalid-pch"\ntarget a b c {\nsources main.cc\nexecutable $target\n}\nextend b {\nrequire a0\n}\nextend c {\nadd FLAGS -O1\n}\n${target('headers x.h', 'a0')}`,
-      'pch/prelude.cc': '#pragma once\n#include <cstdio>\n#include "n.h"\n',
+      'default.rave': `prelude pch/prelude.*\nadd FLAGS "-Werror -Winvalid-pch -isystem pch"\ntarget a b c {\nsources main.cc\nexecutable $target\n}\nextend b {\nrequire a0\n}\nextend c {\nadd FLAGS -O1\n}\n${target('headers x.h', 'a0')}`,
+      'pch/prelude.cc': '#pragma once\n#include <cstdio>\n#include <n.h>\n',
       'pch/prelude.c': '#error no C here\n',
       'pch/n.h': '#define N 1\n',
       'x.h': '',
@@ -220,4 +220,17 @@ needs('ninja')('a link of 20,000 objects gets past the limit on a command line',
   project.write({ 'link.ninja': project.manifest.replace(/^build \$o\/.*\n/gm, '') });
   await project.run('ninja -f link.ninja app');
   t.is((await project.try([project.built('app')])).exitCode, 0);
+});
+
+test('a header from expand can be exported, and an unrelated variable recompiles nothing', async (t) => {
+  const project = new Project(
+    t,
+    app('require lib', { 'v.h': '#define V ${V}\n', 'src/main.c': printing('V', '#include <lib/v.h>') }),
+  );
+  project.write({ 'default.rave': project.read('default.rave') + target('set V 4\nexpand H v.h\nheaders $H', 'lib') });
+  t.is(await project.output('rave run app'), '4');
+  project.edit('default.rave', 'set V 4', 'set V 4\nset other 1');
+  t.deepEqual(await project.steps('rave build app'), ['Expand v.h']);
+  project.edit('default.rave', 'set V 4', 'set V 5');
+  t.is(await project.output('rave run app'), '5');
 });

@@ -23,8 +23,7 @@ function describeCall({ command, file, output }, builddir) {
   const includes = words.filter((word) => word.startsWith(`-I${builddir}`));
   const flags = words
     .filter(
-      (word) =>
-        word && word !== file && !includes.includes(word) && !/^-c$|^-MMD$|^-fdiagnostics-color|\.o$/.test(word),
+      (word) => word && word !== file && !includes.includes(word) && !/^-c$|^-MD$|^-fdiagnostics-color|\.o$/.test(word),
     )
     .map((word) => word.replace(builddir, '<build>'));
   if (!words.includes('-c')) return { links: sorted(flags).join(' ') };

@@ -129,3 +129,25 @@ needs('ninja')('any word survives quoting through real ninja and a real shell', 
     words.map((each) => `${each}\n`.repeat(3)),
   );
 });
+
+test('a file may have the path of a name that can be built', async (t) => {
+  const project = new Project(t, {
+    'default.rave': target(
+      'set f app/x\nadd FLAGS -DF=$f\nsources main.c\ncopy app/run R\nexecutable e\ndefine x "cat $f"',
+      'app',
+    ),
+    'main.c': MAIN,
+    'app/run': '',
+    'app/x': 'text',
+  });
+  await project.run('rave build app app/x');
+  t.is(project.read(project.built('_Actions/app.x')), 'text');
+});
+
+test("bash's $'…' does not confuse the quoting of a name", async (t) => {
+  const project = new Project(t, {
+    'default.rave': target(String.raw`define x "echo $'it\'s' '$target' $'<$target>'"`, `"a b'c"`),
+  });
+  await project.run(['rave', 'build', "a b'c/x"]);
+  t.is(project.read(project.built("_Actions/a b'c.x")), "it's a b'c <a b'c>\n");
+});

@@ -139,13 +139,16 @@ test('a generator built in the project runs first, and again when it changes', a
 
 needs('ragel')('ragel output finds the headers beside its source', async (t) => {
   const machine =
-    '%%{ machine m; main := digit+ @{ n++; }; write data; }%%\nint main() { int cs, n = BASE; const char *p = "123", *pe = p + 3;\n%% write init;\n%% write exec;\nprintf("%d", n); }\n';
+    '%%{ machine m; include m "rule.rl"; write data; }%%\nint main() { int cs, n = BASE; const char *p = "123", *pe = p + 3;\n%% write init;\n%% write exec;\nprintf("%d", n); }\n';
   const project = new Project(t, {
-    'default.rave': target('set RAGEL_FLAGS -G2\nsources src/*.rl\nexecutable t'),
+    'default.rave': target('set RAGEL_FLAGS -G2\nsources src/*.cc.rl\nexecutable t'),
+    'src/rule.rl': '%%{ machine m; main := digit+ @{ n++; }; }%%\n',
     'src/base.h': '#include <cstdio>\n#define BASE 10\n',
     'src/count.cc.rl': `#include "base.h"\n${machine}`,
   });
   t.is(await project.output('rave run t'), '13');
+  project.edit('src/rule.rl', 'n++', 'n--');
+  t.is(await project.output('rave run t'), '7');
   t.deepEqual(await project.steps('rave build'), []);
 });
 

@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { execa } from 'execa';
+import packagedNinja from 'ninja-runtime';
 import { connect } from 'rave-build';
 import { ended, inPipes, inTerminal } from './processes.js';
 
@@ -55,6 +56,7 @@ export class Project {
         filter: (file) => !generated.includes(path.basename(file)),
       });
     this.write(files);
+    if (process.env.PACKAGED_NINJA) this.usePackagedNinja();
     t.teardown(async () => {
       for (const cleanUp of this.#cleanUps.reverse()) await cleanUp();
       fs.rmSync(this.scratch, { recursive: true, force: true });
@@ -208,6 +210,12 @@ export class Project {
       client.on(name, (params) => heard.push({ name, ...params }));
     }
     return Object.assign(client, { status, heard: (name) => heard.filter((each) => each.name === name) });
+  }
+
+  /** Puts the ninja that ships with the package first on PATH. It is newer than most systems', and decides some things otherwise. */
+  usePackagedNinja() {
+    this.write({ '../bin/ninja': fs.readFileSync(packagedNinja()) });
+    fs.chmodSync(this.path('../bin/ninja'), 0o755);
   }
 
   get log() {

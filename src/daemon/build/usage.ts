@@ -71,19 +71,26 @@ export class Usage {
     const included = readDepsLog(root, options.builddir);
     const compiles = this.edges.filter((edge) => edge.kind === 'compile');
     const objects = compiles.flatMap((compile) => objectsOf(compile));
-    const used = new Set([...this.edges.flatMap(inputsOf), ...objects.flatMap((object) => included.get(object) ?? [])]);
+    const made = objects.concat(this.edges.flatMap((edge) => (edge.kind === 'step' ? edge.outputs : [])));
+    const used = new Set(this.edges.flatMap(inputsOf));
+    for (const output of made) for (const file of included.get(output) ?? []) used.add(file);
     const isSource = (file: string): boolean =>
       !world.isOwnOutput(file) && !this.project.snapshot?.manifest.plan.produces(file);
 
     // A compile that fails records no headers, so any header that it could have meant counts, new ones included.
     this.listings = [];
-    if (!ok || objects.some((object) => !included.has(object))) {
+    if (
+      !ok ||
+      compiles.some(
+        (compile) => compile.headerTracking !== 'none' && objectsOf(compile).some((object) => !included.has(object)),
+      )
+    ) {
       for (const { file, origin } of diagnostics) if (file && origin === 'compiler') used.add(file);
       for (const { job } of this.project.snapshot?.manifest.plan.forwarders.values() ?? []) {
         for (const [, targets] of job.headers) for (const target of targets) used.add(projectPath(root, target));
       }
       const directories = new Set([
-        ...[...used].filter(isSource).map(directoryName),
+        ...[...used].filter((file) => !file.startsWith('/')).map(directoryName),
         ...compiles.flatMap(searchedDirectories),
       ]);
       this.listings = [...directories]

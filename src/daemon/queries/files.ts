@@ -64,7 +64,7 @@ class FileIndex {
           for (const name of compile.names) {
             const includer = { plan, source: sourceOf(compile, name) };
             for (const header of log.get(objectOf(compile, name)) ?? [])
-              if (header !== includer.source) addTo(includers, header, includer);
+              if (header !== includer.source && header[0] !== '/') addTo(includers, header, includer);
           }
         }
       }

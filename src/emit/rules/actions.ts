@@ -4,7 +4,7 @@ import { slotNames } from '../../graph/evaluate/declarations.js';
 import { unique } from '../../graph/lists.js';
 import { quote } from '../../graph/shell.js';
 import { reach } from '../../graph/walk.js';
-import type { Scope } from '../scope.js';
+import { removingOnFailure, type Scope } from '../scope.js';
 import type { Product } from './resources.js';
 
 export interface Action {
@@ -34,10 +34,13 @@ export function addActions(scope: Scope, product: Product | undefined, ready: re
       return (slot.kind === 'executable' ? product?.executable : product?.product) ?? '';
     });
     const output = quote(outputOf(name));
-    const partial = quote(`${outputOf(name)}.partial`);
+    const partial = `${outputOf(name)}.partial`;
     scope.add({
       description: `Action ${scope.variant.label}/${name}`,
-      command: `rm -f ${output} && ${command} > ${partial} && mv -f ${partial} ${output} || { status=$?; rm -f ${partial}; exit $status; }`,
+      command: removingOnFailure(
+        `rm -f ${output} && ${command} > ${quote(partial)} && mv -f ${quote(partial)} ${output}`,
+        [partial],
+      ),
       outputs: [outputOf(name)],
       inputs: unique([...waitsFor, ...inputs]),
       terminal: true,

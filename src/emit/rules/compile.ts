@@ -108,7 +108,10 @@ export function compileSources(scope: Scope, { test, slice, view, groups, genera
       list: isListed ? `${objects}/list-${index}.o` : undefined,
       headerTracking: !language.hasHeaders ? 'none' : fits ? 'depfile' : 'printed',
       inputs: prelude ? [...inputs, `${prelude.stub}.gch`] : inputs,
-      after: view.names.length > 0 ? [forwarderList(builddir, config), ...generatedHeaders] : generatedHeaders,
+      after:
+        view.names.length > 0
+          ? [forwarderList(builddir, config), ...view.built, ...generatedHeaders]
+          : generatedHeaders,
     };
     if (prelude) preludes.push({ config, language, user: compile, prelude });
     return compile;

@@ -19,6 +19,8 @@ export interface Exports {
   readonly headers: ReadonlyMap<string, string>;
   /** They come from several directories, so they cannot find each other beside themselves. */
   readonly scattered: boolean;
+  /** Those that `expand` makes. */
+  readonly built: readonly string[];
   readonly fitsDepfile: boolean;
   readonly diagnostics: readonly Diagnostic[];
 }
@@ -52,7 +54,8 @@ function findExports({ name, slices }: Variant): Exports {
   }
   const paths = [...headers.values()];
   const scattered = new Set(paths.map(directoryName)).size > 1;
-  return { name, headers, scattered, fitsDepfile: fitsDepfile(name) && paths.every(fitsDepfile), diagnostics };
+  const built = slices[0].expansions.map(({ output }) => output).filter((output) => paths.includes(output));
+  return { name, headers, scattered, built, fitsDepfile: fitsDepfile(name) && paths.every(fitsDepfile), diagnostics };
 }
 
 /** The exported headers that a compile sees. */
@@ -60,23 +63,31 @@ export interface View {
   /** The targets that export any. */
   readonly names: readonly string[];
   readonly scattered: readonly string[];
+  /** The headers that have to be built first. */
+  readonly built: readonly string[];
   readonly fitsDepfile: boolean;
 }
 
 export function viewOf(visible: Iterable<Variant>): View {
-  const view = { names: [] as string[], scattered: [] as string[], fitsDepfile: true };
+  const view = { names: [] as string[], scattered: [] as string[], built: [] as string[], fitsDepfile: true };
   for (const variant of visible) {
     const exported = exportsOf(variant);
     if (exported.headers.size === 0) continue;
     view.names.push(exported.name);
     if (exported.scattered) view.scattered.push(exported.name);
+    if (exported.built.length > 0) view.built.push(...exported.built);
     view.fitsDepfile &&= exported.fitsDepfile;
   }
   return view;
 }
 
 export function sameView(a: View, b: View | undefined): boolean {
-  return a.fitsDepfile === b?.fitsDepfile && sameItems(a.names, b.names) && sameItems(a.scattered, b.scattered);
+  return (
+    a.fitsDepfile === b?.fitsDepfile &&
+    sameItems(a.names, b.names) &&
+    sameItems(a.scattered, b.scattered) &&
+    sameItems(a.built, b.built)
+  );
 }
 
 export interface Forwarders {

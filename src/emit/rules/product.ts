@@ -6,7 +6,7 @@ import { baseName } from '../../graph/paths.js';
 import { commandLine, quote, splitWords } from '../../graph/shell.js';
 import type { Producer } from '../edges.js';
 import { productPaths, type ProductPaths } from '../layout.js';
-import type { Scope } from '../scope.js';
+import { removingOnFailure, type Scope } from '../scope.js';
 import type { SweepJob } from '../steps/lost-outputs.js';
 import type { Objects } from './compile.js';
 import { addLink } from './link.js';
@@ -44,11 +44,16 @@ export function addProduct(scope: Scope, peers: Peers): Product | undefined {
   scope.add({
     description: `${scope.tool(main, 'CODESIGN') ? 'Sign' : 'Finish'} ${scope.short(paths.product)}`,
     // Signing rewrites the executable, so this step owns it and starts from a fresh copy.
-    command: [
-      linked && executable ? copyCommand(linked, executable) : `mkdir -p ${quote(paths.directory)}`,
-      ...signCommands(scope, paths),
-      `touch ${signed.map(quote).join(' ')}`,
-    ].join(' && '),
+    command: removingOnFailure(
+      [
+        linked && executable ? copyCommand(linked, executable) : `mkdir -p ${quote(paths.directory)}`,
+        ...signCommands(scope, paths),
+        `touch ${signed.map(quote).join(' ')}`,
+      ].join(' && '),
+      signed,
+    ),
+    // With --deep it rewrites its own inputs, and only so does ninja 1.12 go by the time that it finished.
+    restat: true,
     outputs: signed,
     inputs: unique([
       ...(linked ? [linked] : []),

@@ -14,8 +14,8 @@ export interface Product extends ProductPaths {
   readonly contents: readonly string[];
 }
 
-// With no umask, cp keeps the permission bits. On a Mac, -X drops the Finder data that codesign refuses.
-const COPY = `umask 0 && cp${HOST === 'macos' ? ' -X' : ''}`;
+// With no umask, cp keeps the permission bits. A Mac's own cp has -X, which drops the Finder data that codesign refuses.
+const COPY = `umask 0 && ${HOST === 'macos' ? '/bin/cp -X' : 'cp'}`;
 
 export function copyCommand(from: string, to: string): string {
   return `rm -f ${quote(to)} && (${COPY} ${quotePath(from)} ${quote(to)})`;
@@ -28,7 +28,7 @@ function copyFile(scope: Scope, from: string, to: string, origin: Span): void {
     description: `Copy ${scope.short(to)}`,
     command: copyCommand(from, to),
     outputs: [to],
-    inputs: [scope.input(from)],
+    inputs: [from],
     origin,
   });
 }
@@ -55,6 +55,12 @@ function place(
   if (!source.children) {
     copyFile(scope, source.path, target, span);
     return [target];
+  }
+  if (name.endsWith('.framework') && source.children.some(({ path }) => path.endsWith('/Versions'))) {
+    const hint = `to keep them, list it in 'files' and add: transform .framework .framework "cp -R '\${in}' '\${out}'"`;
+    scope.diagnostics.push(
+      warning(span, `the links in '${source.path}' are copied as their content, which codesign refuses`, hint),
+    );
   }
   const inside = transformed && !ending && !name.endsWith('.xcassets');
   return source.children.flatMap((child) => place(scope, slice, child, target, span, inside));

@@ -6,7 +6,7 @@ import { contained, directoryName } from '../../graph/paths.js';
 import { commandLine, quote, quotePath } from '../../graph/shell.js';
 import type { Compile } from '../edges.js';
 import { languageOf } from '../languages.js';
-import type { Scope } from '../scope.js';
+import { removingOnFailure, type Scope } from '../scope.js';
 import type { TestJob, TestProgram } from '../steps/run-tests.js';
 import { compileSources, type Objects, type PreludeUse } from './compile.js';
 import { viewOf } from './headers.js';
@@ -31,7 +31,7 @@ function addRunner(scope: Scope, runner: string, files: readonly string[]): Sour
   const language = languageOf(path);
   scope.add({
     description: `Generate ${scope.short(path)}`,
-    command: `{ ${commandLine(runner, ...files.map(quotePath))}; } > ${quote(path)} || { rm -f ${quote(path)}; exit 1; }`,
+    command: removingOnFailure(`{ ${commandLine(runner, ...files.map(quotePath))}; } > ${quote(path)}`, [path]),
     outputs: [path],
     inputs: [...files, ...scope.filesOf(scope.main, 'TEST_RUNNER')],
   });

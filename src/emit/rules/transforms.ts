@@ -3,11 +3,11 @@
 import { type Span, warning } from '../../graph/diagnostic.js';
 import { slotNames } from '../../graph/evaluate/declarations.js';
 import { unique } from '../../graph/lists.js';
-import { filesIn, pathsOf, type Slice, type Transform, type Tree } from '../../graph/model.js';
+import { filesIn, type Slice, type Transform, type Tree } from '../../graph/model.js';
 import { baseName, directoryName, projectPath } from '../../graph/paths.js';
 import { commandLine, quote, quotePath, splitWords, unmark } from '../../graph/shell.js';
 import type { Step } from '../edges.js';
-import { helperCommand, type Scope } from '../scope.js';
+import { helperCommand, removingOnFailure, type Scope } from '../scope.js';
 import type { FillJob } from '../steps/fill.js';
 import { parseMarkdownFlags } from '../steps/markdown-flags.js';
 
@@ -30,16 +30,16 @@ interface Rule {
   readonly also?: string;
   readonly takes: 'file' | 'directory' | 'either';
   readonly needsApple?: true;
+  /** Its files can name others to read. */
+  readonly imports?: true;
   recipe(use: Use): Recipe;
 }
 
 export function fill(
   { scope, slice, input, output }: Omit<Use, 'earlier'>,
-  mode: Pick<FillJob, 'unknown' | 'utf16'>,
+  mode: Pick<FillJob, 'unknown' | 'utf16' | 'followsInput'>,
 ): Recipe {
-  const variables = [...slice.variables]
-    .map(([name, { marked }]): [string, string] => [name, unmark(marked)])
-    .filter(([, text]) => !slice.notarization?.password || !text.includes(slice.notarization.password));
+  const variables = [...slice.variables].map(([name, { marked }]) => [name, unmark(marked)] as const);
   const call = scope.helper('fill', output, { input, output, variables, ...mode } satisfies FillJob);
   return {
     ...call,
@@ -54,6 +54,7 @@ function ragel(from: string, to: string): Rule {
     from,
     to,
     takes: 'file',
+    imports: true,
     recipe: ({ scope, slice, input, output }) => ({
       command: commandLine('ragel', scope.flags(slice, 'RAGEL_FLAGS'), '-o', quote(output), quotePath(input)),
       description: 'Generate',
@@ -95,11 +96,11 @@ const BUILT_IN: readonly Rule[] = [
     to: '.capnp.c++',
     also: '.capnp.h',
     takes: 'file',
-    recipe: ({ slice, input, output }) => ({
+    imports: true,
+    recipe: ({ input, output }) => ({
       command: `capnp compile ${quote(`-oc++:${directoryName(output)}`)} ${quote(`--src-prefix=${directoryName(input)}`)} ${quotePath(input)}`,
       description: 'Generate',
-      // Schemas import each other, and capnp writes no depfile.
-      inputs: pathsOf(slice.sources).filter((file) => file.endsWith('.capnp')),
+      inputs: [],
     }),
   },
   { from: 'Info.plist', takes: 'file', recipe: strictFill },
@@ -159,10 +160,9 @@ function custom(transform: Transform): Rule {
     takes: 'either',
     recipe({ scope, input, output }) {
       const { command, inputs } = scope.script(script, ({ kind }) => (kind === 'in' ? input : output));
-      const remove = `rm -rf ${quote(output)}`;
       return {
-        // Ninja would trust a half-written output once the command is changed back.
-        command: `${remove} && ${command} || { status=$?; ${remove}; exit $status; }`,
+        // The command may keep its input's time, as `cp -p` does.
+        command: `rm -rf ${quote(output)} && ${command} && touch -c ${quote(output)}`,
         description: 'Transform to',
         inputs,
         mayLoop: slotNames(script, 'tool').length > 0,
@@ -239,10 +239,15 @@ export function addChain(
     const data = recipe.data ?? (index === 0 && source.children ? scope.helper('', output, read).data : undefined);
     scope.add({
       ...recipe,
+      command: removingOnFailure(
+        rule.imports ? `${recipe.command} && ${helperCommand('print-imports', input)}` : recipe.command,
+        outputs,
+      ),
+      printsInputs: rule.imports,
       data,
       description: `${recipe.description} ${scope.short(output)}`,
       outputs,
-      inputs: unique([...read.map((file) => scope.input(file)), ...recipe.inputs]),
+      inputs: unique([...read, ...recipe.inputs]),
       origin,
     });
     input = output;

@@ -11,6 +11,8 @@ export interface FillJob {
   readonly variables: readonly (readonly [string, string])[];
   readonly unknown: 'error' | 'keep' | 'fill nothing';
   readonly utf16: boolean;
+  /** Touching the input touches the output, as if a variable named the input itself. */
+  readonly followsInput?: boolean;
 }
 
 /** Quoted literals are matched too, so that a `//` inside one is no comment. */
@@ -53,9 +55,14 @@ function escaperFor(file: string, { text, encoding }: DecodedText): (value: stri
   };
 }
 
-export function fill({ input, output, variables, unknown, utf16 }: FillJob, flags: readonly string[]): void {
+export function fill(
+  { input, output, variables, unknown, utf16, followsInput }: FillJob,
+  flags: readonly string[],
+): void {
   const bytes = fs.readFileSync(input);
   const mode = permissionsOf(input);
+  if (followsInput && fs.existsSync(output) && fs.statSync(output).mtimeMs < fs.statSync(input).mtimeMs)
+    fs.rmSync(output);
   if (bytes.toString('latin1', 0, 6) === 'bplist') return writeIfChanged(output, bytes, mode);
 
   // Later entries win.

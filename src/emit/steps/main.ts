@@ -2,10 +2,10 @@
 
 import fs from 'node:fs';
 import { describeError, UserError } from '../../graph/user-error.js';
-import { HEADER_PREFIX, parseDepfile, PRINTED_TARGET } from '../depfile.js';
 import { PlacedError } from './files.js';
 import { fill, type FillJob } from './fill.js';
 import { forward, type ForwardJob } from './forward.js';
+import { printHeaders, printImports } from './includes.js';
 import { sweep, type SweepJob } from './lost-outputs.js';
 import type { NotarizeJob } from './notarize-await.js';
 import type { TestJob } from './run-tests.js';
@@ -30,14 +30,8 @@ const HELPERS = new Map<string, (first: string, ...rest: string[]) => void | Pro
     async (bundle, executable = '', ...args) => (await import('./launch.js')).launch(bundle, executable, args),
   ],
   ['notarize_await', async (job) => (await import('./notarize-await.js')).notarizeAwait(takeJob(job) as NotarizeJob)],
-  [
-    'print-headers',
-    (depfile) => {
-      const headers = parseDepfile(fs.readFileSync(depfile, 'utf8'), PRINTED_TARGET);
-      process.stdout.write(headers.map((header) => `${HEADER_PREFIX} ${header}\n`).join(''));
-      fs.rmSync(depfile);
-    },
-  ],
+  ['print-headers', printHeaders],
+  ['print-imports', printImports],
   [
     'test',
     async (job) => {

@@ -1,0 +1,24 @@
+/** Tells ninja which other files a step read, as lines of its output. */
+
+import fs from 'node:fs';
+import { directoryName, joinPath } from '../../graph/paths.js';
+import { reach } from '../../graph/walk.js';
+import { HEADER_PREFIX, parseDepfile, PRINTED_TARGET } from '../depfile.js';
+
+function tell(files: Iterable<string>): void {
+  process.stdout.write([...files].map((file) => `${HEADER_PREFIX} ${file}\n`).join(''));
+}
+
+export function printHeaders(depfile: string): void {
+  tell(parseDepfile(fs.readFileSync(depfile, 'utf8'), PRINTED_TARGET));
+  fs.rmSync(depfile);
+}
+
+/** Neither ragel nor capnp writes a depfile. Both name a file in quotes, from the directory of the one they are in. */
+export function printImports(source: string): void {
+  const importsOf = (file: string): string[] =>
+    [...fs.readFileSync(file, 'utf8').matchAll(/(?<![#\w])(?:include|import|embed)\s+(?:\w+\s+)?["']([^"'\n]+)["']/g)]
+      .map(([, name = '']) => joinPath(directoryName(file), name))
+      .filter((other) => fs.statSync(other, { throwIfNoEntry: false })?.isFile());
+  tell(reach([source], importsOf));
+}
