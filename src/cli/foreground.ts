@@ -84,8 +84,7 @@ export async function runActions(
       env,
       interrupts,
     });
-    // Ninja says "interrupted" with 2, or since 1.13 with 130.
-    return code === 2 ? exitCodeFor('SIGINT') : code;
+    return code === 0 ? 0 : interrupts.passedOn ? exitCodeFor(interrupts.passedOn) : 1;
   } finally {
     release();
   }

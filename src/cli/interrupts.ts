@@ -11,10 +11,13 @@ export class Interrupts {
   /** Set while a program runs in the foreground. It decides for itself what a signal means. */
   recipient: ((signal: NodeJS.Signals) => void) | undefined;
 
+  /** The last one that went to a program. */
+  passedOn: NodeJS.Signals | undefined;
+
   constructor() {
     for (const name of SIGNALS) {
       process.on(name, () => {
-        if (this.recipient) this.recipient(name);
+        if (this.recipient) this.recipient((this.passedOn = name));
         else if (this.signal.aborted) process.exit(exitCodeFor(name));
         else this.controller.abort(name);
       });

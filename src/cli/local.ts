@@ -1,15 +1,36 @@
 /** The daemon's service, run in this process for one command. */
 
 import { EventEmitter } from 'node:events';
+import { sameOptions } from '../daemon/project/options.js';
 import { Project } from '../daemon/project/project.js';
+import { readStateIfSound } from '../daemon/project/state.js';
 import { Service } from '../daemon/service.js';
+import { DiskInput } from '../graph/world/disk-input.js';
+import { identityProbe } from '../graph/world/probes.js';
+import { socketPath, STATE_FILE } from '../ipc/address.js';
 import type { Session } from '../ipc/client.js';
 import type { Caller, Method, Params, Result } from '../ipc/protocol.js';
 import type { Place } from './place.js';
+import type { Mode } from './session.js';
 import { settingsFor } from './settings.js';
 import { tuneForShortRun } from './short-run.js';
 
-export function localSession(place: Place, mode: 'write' | 'read only'): Session {
+/** Two writers would fight over the manifest, so a watch here ends when a daemon starts or the options change. */
+async function endWhenSuperseded(service: Service): Promise<void> {
+  const { root, options } = service.project;
+  const live = await service.watch();
+  const socket = new DiskInput(socketPath(root), identityProbe);
+  const state = new DiskInput(`${root}/${STATE_FILE}`, identityProbe);
+  live.on('deleted', () => void service.close());
+  live.watcher.track(socket, [socket, state]);
+  live.watcher.on('suspects', (suspects) => {
+    const changed = (input: DiskInput): boolean => (suspects?.has(input) ?? true) && input.recheck() === 'changed';
+    if (changed(socket) || (changed(state) && !sameOptions(options, readStateIfSound(root)?.options ?? options)))
+      void service.close();
+  });
+}
+
+export function localSession(place: Place, mode: Mode): Session {
   tuneForShortRun();
   const project = new Project(place.root, { ...settingsFor(place, {}, { quiet: mode === 'read only' }), mode });
   const service = new Service(project);
@@ -18,6 +39,7 @@ export function localSession(place: Place, mode: 'write' | 'read only'): Session
   const caller: Caller = { signal: gone.signal, notify: (name, params) => notifications.emit(name, params) };
   return {
     async call<M extends Method>(method: M, params?: Params<M>): Promise<Result<M>> {
+      if (method === 'watch') await endWhenSuperseded(service);
       const result = await service.handlers[method](params ?? {}, caller);
       // A daemon would do this when it is idle.
       if ((method === 'build' || method === 'clean') && service.builder.states.length === 0 && !project.isNew)

@@ -4,16 +4,22 @@ import { connect, type Session } from '../ipc/client.js';
 import type { Place } from './place.js';
 import { printProblems } from './terminal.js';
 
+export type Mode = 'write' | 'read only';
+
 export function connectDaemon({ root }: Place): Promise<Session | undefined> {
   return connect(root, { exact: true, accept: 'version' });
 }
 
-export async function withSession(
-  place: Place,
-  mode: 'write' | 'read only',
-  work: (session: Session) => Promise<number>,
-): Promise<number> {
-  const session = (await connectDaemon(place)) ?? (await import('./local.js')).localSession(place, mode);
+/** A query from another environment is answered here, so that asking never changes what the daemon builds. */
+async function openSession(place: Place, mode: Mode): Promise<Session> {
+  const daemon = await connectDaemon(place);
+  if (daemon && (mode === 'write' || (await daemon.call('sameEnvironment', { env: process.env })))) return daemon;
+  daemon?.close();
+  return (await import('./local.js')).localSession(place, mode);
+}
+
+export async function withSession<T>(place: Place, mode: Mode, work: (session: Session) => Promise<T>): Promise<T> {
+  const session = await openSession(place, mode);
   try {
     return await work(session);
   } finally {
@@ -24,7 +30,7 @@ export async function withSession(
 /** For commands that only ask: an answer must be about the files as they are now, or not come at all. */
 export function withCurrentGraph(place: Place, ask: (session: Session) => Promise<void>): Promise<number> {
   return withSession(place, 'read only', async (session) => {
-    const { ok, diagnostics } = await session.call('sync', { env: process.env });
+    const { ok, diagnostics } = await session.call('sync');
     if (ok) await ask(session);
     else printProblems(diagnostics, place);
     return ok ? 0 : 1;

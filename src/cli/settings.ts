@@ -10,8 +10,8 @@ import { note } from './terminal.js';
 /** A variable that the graph read last time, and that this process lacks, keeps its value. */
 export function settingsFor({ root, here }: Place, flags: GenerateFlags = {}, { quiet = false } = {}): ProjectSettings {
   const state = flags.reset ? undefined : readState(root);
-  const { options, notice } = resolveOptions(root, here, flags, state);
-  if (notice && !quiet) note(notice);
+  const { options, notices } = resolveOptions(root, here, flags, state);
+  if (!quiet) notices.forEach(note);
   const env = { ...rememberedEnvironment(state, options.output), ...process.env };
   return { options, env, justTyped: Boolean(flags.config) || Boolean(flags.target) };
 }

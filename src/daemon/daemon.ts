@@ -1,7 +1,8 @@
 /** The daemon's life: become the only one, listen, watch, and leave nothing behind. */
 
 import { describeError, UserError } from '../graph/user-error.js';
-import { DiskInput, identityOf, type Probe } from '../graph/world/disk-input.js';
+import { DiskInput } from '../graph/world/disk-input.js';
+import { identityProbe } from '../graph/world/probes.js';
 import { socketPath } from '../ipc/address.js';
 import { daemonLock, tryLock } from '../ipc/lock.js';
 import { serve } from '../ipc/server.js';
@@ -28,12 +29,6 @@ export interface Daemon {
   /** Resolves when all is tidied. The process should then exit, which is how clients learn that it has. */
   readonly stopped: Promise<void>;
 }
-
-const identityProbe: Probe<string | undefined> = {
-  concerns: 'existence',
-  read: (_file, stats) => identityOf(stats),
-  same: Object.is,
-};
 
 /** Undefined where the project has a daemon already. */
 export async function startDaemon(root: string, settings: DaemonSettings): Promise<Daemon | undefined> {

@@ -21,7 +21,8 @@ function duration(milliseconds: number): string {
 export function narrate({ project, builder }: Service, log: Logger): void {
   let told = new Set<string>();
   let wasOk = true;
-  project.on('refreshed', ({ causes, evaluated, rewritten, milliseconds }) => {
+  project.on('refreshed', ({ paths, variables, evaluated, rewritten, milliseconds }) => {
+    const causes = [...paths, ...variables.map((name) => `$${name}`)];
     const { ok, problems, options, generation } = project;
     // A file that no glob matches, such as an editor's, is no news.
     if (evaluated.length > 0 || rewritten || ok !== wasOk) {

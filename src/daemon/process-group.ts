@@ -66,8 +66,12 @@ async function endGroup({ pid, stdout, stderr }: Subprocess): Promise<void> {
   stderr.destroy();
 }
 
-export function spawnGroup(command: readonly string[], { cwd, env }: Pick<Options, 'cwd' | 'env'>): Group {
-  const subprocess = execa('/bin/sh', ['-c', LIFELINE, 'rave', ...command], { ...OPTIONS, cwd, env }) as Subprocess;
+export function spawnGroup(
+  command: readonly string[],
+  { cwd, env, umask }: Pick<Options, 'cwd' | 'env'> & { umask?: number | undefined },
+): Group {
+  const script = umask === undefined ? LIFELINE : `umask ${umask.toString(8)}\n${LIFELINE}`;
+  const subprocess = execa('/bin/sh', ['-c', script, 'rave', ...command], { ...OPTIONS, cwd, env }) as Subprocess;
   let ending: Promise<void> | undefined;
   const finished = subprocess.then(async (result) => {
     await ending;

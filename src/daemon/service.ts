@@ -21,7 +21,7 @@ import {
 import { VERSION } from '../ipc/version.js';
 import { BuildLoop } from './build/build-loop.js';
 import { Builder } from './build/builder.js';
-import { checkOptions } from './project/options.js';
+import { checkOptions } from './project/option-checks.js';
 import type { Snapshot } from './project/outputs.js';
 import { problemLine } from './project/problems.js';
 import type { Project } from './project/project.js';
@@ -82,6 +82,12 @@ export class Service {
       diagnostics: async () => {
         await this.catchUp();
         return this.diagnostics();
+      },
+      sameEnvironment: async ({ env }) => {
+        await project.sync();
+        return [...project.world.variablesRead()].every(
+          ([name, value]) => name === 'PWD' || !Object.hasOwn(env, name) || env[name] === value,
+        );
       },
       captures: () => {
         const show = (text: string): string => redact(text, project.secrets);

@@ -23,6 +23,8 @@ export interface ManifestContents {
   readonly includesLocal: boolean;
 }
 
+export const MANIFEST_SIGNATURE = '# Written by rave';
+
 /** Well under the 128 KiB that Linux allows one argument, which is what a command is to `sh -c`. */
 const LONGEST_LIST = 60_000;
 
@@ -127,7 +129,7 @@ export class ManifestWriter {
 
   private head({ manifest, command, stamp, depfile, inputs }: Regeneration): string {
     return (
-      '# Written by rave from the .rave files. Edits here are lost; your own rules go in local.ninja.\n' +
+      `${MANIFEST_SIGNATURE} from the .rave files. Edits here are lost; your own rules go in local.ninja.\n` +
       `ninja_required_version = 1.10\nbuilddir = ${value(this.builddir)}\nrave_bar = |\n\n${RULES}\n` +
       `build ${this.path(stamp)}: rave_step${this.paths(inputs, ' |')}\n` +
       bindings({

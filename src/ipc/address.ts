@@ -36,7 +36,8 @@ const LONGEST_DIRECTORY = 60;
 
 /** Not under TMPDIR, which can be long, and which differs between an editor and a terminal. */
 export function runtimeDirectory(): string {
-  const directory = path.resolve(process.env.RAVE_RUNTIME_DIR || `/tmp/rave-${process.getuid?.()}`);
+  const directory = process.env.RAVE_RUNTIME_DIR || `/tmp/rave-${process.getuid?.()}`;
+  if (!path.isAbsolute(directory)) throw new UserError('RAVE_RUNTIME_DIR must be an absolute path');
   if (Buffer.byteLength(directory) > LONGEST_DIRECTORY)
     throw new UserError(`RAVE_RUNTIME_DIR is longer than ${LONGEST_DIRECTORY} bytes, too long for a socket`);
   try {

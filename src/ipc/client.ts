@@ -52,7 +52,7 @@ interface Incoming {
 
 const BEAT_MS = 500;
 
-function silence(root: string): UserError {
+export function silence(root: string): UserError {
   const pid = holderOf(daemonLock(root));
   return new UserError(
     `the daemon does not answer; end it${pid ? ` with 'kill -9 ${pid}'` : ''} and run 'raved start' again`,

@@ -150,6 +150,7 @@ export interface BuildParams {
   readonly keepGoing?: number | undefined;
   readonly verbose?: boolean | undefined;
   readonly env?: Environment | undefined;
+  readonly umask?: number | undefined;
   /** The client will run the actions itself, so that they get its terminal. */
   readonly terminal?: boolean | undefined;
 }
@@ -196,6 +197,7 @@ export interface Methods {
     result: CompileCommand | null;
   };
   diagnostics: { params: Nothing; result: readonly Problem[] };
+  sameEnvironment: { params: { readonly env: Environment }; result: boolean };
   captures: { params: Nothing; result: readonly { readonly command: string; readonly output: string }[] };
   generate: { params: GenerateParams; result: SyncResult };
   build: { params: BuildParams; result: BuildResult };

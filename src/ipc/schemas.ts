@@ -3,21 +3,21 @@
 import * as v from 'valibot';
 import type { Method, Params } from './protocol.js';
 
-const text = v.pipe(v.string(), v.nonEmpty(), v.excludes('\0'));
+const text = v.pipe(v.string(), v.nonEmpty('it is empty'), v.excludes('\0', 'it holds a NUL'));
 const count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
 const nothing = v.strictObject({});
 
 // Not v.record, which drops a variable named `constructor`.
-const env = v.optional(
-  v.custom<Record<string, string>>(
-    (input) =>
-      typeof input === 'object' &&
-      input !== null &&
-      !Array.isArray(input) &&
-      Object.entries(input).every(([name, value]) => typeof value === 'string' && !(name + value).includes('\0')),
-    'Expected an object of strings',
-  ),
+const environment = v.custom<Record<string, string>>(
+  (input) =>
+    typeof input === 'object' &&
+    input !== null &&
+    !Array.isArray(input) &&
+    Object.entries(input).every(([name, value]) => typeof value === 'string' && !(name + value).includes('\0')),
+  'it must be an object of strings',
 );
+
+const env = v.optional(environment);
 
 export const OPTIONS = v.object({
   file: text,
@@ -39,6 +39,7 @@ const build = v.strictObject({
   keepGoing: v.optional(count),
   verbose: v.optional(v.boolean()),
   env,
+  umask: v.optional(v.pipe(count, v.maxValue(0o777))),
   terminal: v.optional(v.boolean()),
 });
 
@@ -52,6 +53,7 @@ export const SCHEMAS: { readonly [M in Method]: v.GenericSchema<unknown, Params<
   owners: aboutFile,
   compileCommand: aboutFile,
   diagnostics: nothing,
+  sameEnvironment: v.strictObject({ env: environment }),
   captures: nothing,
   generate: v.strictObject({ options: v.optional(OPTIONS), env, strict: v.optional(v.boolean()) }),
   build,

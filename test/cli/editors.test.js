@@ -101,6 +101,10 @@ needs('nvim')(
     seen.diagnostic = vim.diagnostic.get(0)[1]
     vim.api.nvim_buf_set_lines(0, 1, 2, false, { '\\trequire text' })
     await(function() return #vim.diagnostic.get(0) == 0 end)
+    vim.api.nvim_buf_set_lines(0, 1, 2, false, { '\\trequire later' })
+    await(function() return #vim.diagnostic.get(0) == 1 end)
+    vim.fn.writefile({ 'target later {', '}' }, 'app/later.rave')
+    await(function() return #vim.diagnostic.get(0) == 0 end)
     return seen`,
     );
     t.is(seen.failure, undefined);

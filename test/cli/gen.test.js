@@ -211,3 +211,14 @@ test('local.ninja is included, and its names can be built', async (t) => {
   project.remove('local.ninja');
   await project.run('rave build');
 });
+
+test("the user's files are never lost to a manifest, a depfile or a build directory", async (t) => {
+  const project = new Project(t, app('', { 'build.ninja': '# by hand\n' }));
+  await project.run('mkfifo pipe');
+  for (const flags of ['-o src/main.c', '-d src/main.c', '-o src', '-o pipe'])
+    t.regex(await project.fails(`rave gen ${flags}`), /refusing to write over/);
+  t.regex(await project.fails('rave gen -d build.ninja'), /cannot be one file/);
+  t.regex(await project.fails('rave gen -b src'), /holds main.c/);
+  t.regex(await project.run('rave build'), /build.ninja is not rave's; a copy is kept as .rave\/build.ninja.old/);
+  t.deepEqual([project.read('src/main.c'), project.read('.rave/build.ninja.old')], [MAIN, '# by hand\n']);
+});

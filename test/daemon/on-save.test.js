@@ -78,12 +78,12 @@ test('changes during a build make exactly one more', async (t) => {
 test('a failed build waits for the next change, which may be a header that it never got to read', async (t) => {
   const { project, builds, endsWith, passTime } = await watching(t);
   await builds(1);
-  project.write({ 'src/main.c': `#include "later.h"\n${MAIN}` });
+  project.write({ 'src/main.c': `#include "sub/later.h"\n${MAIN}` });
   await builds(2);
   await passTime();
-  project.write({ 'include/later.h': 'nonsense' });
+  project.write({ 'include/sub/later.h': 'nonsense' });
   await builds(3);
-  project.write({ 'include/later.h': '' });
+  project.write({ 'include/sub/later.h': '' });
   await builds(4);
   project.edit('default.rave', 'sources', 'sorces');
   await builds(5);
@@ -135,3 +135,29 @@ for (const withDaemon of [true, false]) {
     t.regex(await project.fails('rave build --watch nothing'), /unknown target/);
   });
 }
+
+test('two watches with different environments do not set each other off', async (t) => {
+  const { project, builds, endsWith, passTime } = await watching(t);
+  await builds(1);
+  const second = await project.client();
+  second.call('watch', { targets: ['app'], env: { ...project.env, CC: 'cc' } }).catch(() => {});
+  await until(() => second.heard('build/result').length === 1);
+  second.close();
+  await passTime();
+  await endsWith([true]);
+});
+
+test('a watch follows new options, and a daemon that starts or stops', async (t) => {
+  const project = new Project(t, app());
+  const running = project.start('rave build --watch');
+  await running.says('build succeeded');
+  await project.run('rave gen -b out');
+  await until(() => project.has('out/app'));
+  await project.daemon();
+  await until(() => project.log.some(({ state }) => state === 'succeeded'));
+  await project.run('raved stop');
+  await running.says('watching anew', 3);
+  project.write({ 'src/new.c': '' });
+  await running.says('Compile src/new.c');
+  t.is(JSON.parse(project.read('.rave/state.json')).options.builddir, project.path('out'));
+});

@@ -173,3 +173,12 @@ needs('ninja')("after the daemon's refresh, plain ninja has nothing to regenerat
   await client.call('sync');
   t.false((await project.steps('ninja')).includes('Regenerate build.ninja'));
 });
+
+test("a query in another environment gets its own answer and changes nothing; a build brings its captures' variables and umask", async (t) => {
+  const project = new Project(t, app('capture n "echo \\\\$N"\nadd FLAGS -DN=$n', { 'src/main.c': printing('N') }));
+  await project.daemon([], { env: { N: '1' } });
+  t.regex(await project.output('rave explain app n', { env: { N: '2' } }), /^n = 2$/m);
+  t.is(await project.output('rave run app'), '1');
+  t.is(await project.output(['sh', '-c', 'umask 077; N=3 rave run app']), '3');
+  t.is(project.stat(project.built('app')).mode & 0o777, 0o700);
+});

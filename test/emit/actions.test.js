@@ -86,3 +86,9 @@ test('TEST_RUNNER makes one program of all the files', async (t) => {
   project.write({ 't_b.cc': 'int b() { return 0; }' });
   t.regex(await project.fails('rave test'), /^0 passed, 1 failed$/m);
 });
+
+test("a failed action is exit code 1, whatever its own code and ninja's", async (t) => {
+  const project = new Project(t, { 'default.rave': target('define x "exit 2"') });
+  project.usePackagedNinja();
+  t.is((await project.try('rave build t/x')).exitCode, 1);
+});

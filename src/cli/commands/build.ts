@@ -1,5 +1,7 @@
 /** `rave build`, `rave run` and `rave test`: build, then do here whatever needs this terminal. */
 
+import fs from 'node:fs';
+import { UserError } from '../../graph/user-error.js';
 import type { Session } from '../../ipc/client.js';
 import type { BuildParams, BuildResult } from '../../ipc/protocol.js';
 import { BuildView } from '../build-view.js';
@@ -95,10 +97,20 @@ async function watch(
   }
 }
 
-export function build(command: BuildCommand): Promise<number> {
+/** Returns undefined where a watch has ended by itself, and should go on with whoever now serves the project. */
+function buildOnce(command: BuildCommand, interrupts: Interrupts): Promise<number | undefined> {
   const { place, goal, targets, flags } = command;
   const { jobs, keepGoing, verbose = false } = flags;
-  const params: BuildParams = { targets, goal, jobs, keepGoing, verbose, env: process.env, terminal: true };
+  const params: BuildParams = {
+    targets,
+    goal,
+    jobs,
+    keepGoing,
+    verbose,
+    env: process.env,
+    umask: process.umask(),
+    terminal: true,
+  };
   return withSession(place, 'write', async (session) => {
     // With `rave run`, standard output is the program's alone.
     const view = new BuildView(session, place, {
@@ -106,11 +118,11 @@ export function build(command: BuildCommand): Promise<number> {
       verbose,
       quiet: goal !== 'build',
     });
-    const interrupts = new Interrupts();
-    interrupts.signal.addEventListener('abort', () => void session.call('cancel').catch(() => undefined));
+    if (interrupts.signal.aborted) return interrupts.exitCode;
+    interrupts.signal.onabort = () => void session.call('cancel').catch(() => undefined);
     if (flags.watch) {
       await watch(session, command, params, view, interrupts);
-      return interrupts.exitCode ?? 1;
+      return interrupts.exitCode;
     }
     const result = await session.call('build', params);
     view.finish(result);
@@ -118,4 +130,14 @@ export function build(command: BuildCommand): Promise<number> {
     const code = result.cancelled ? 1 : await followUp(command, result, interrupts);
     return interrupts.exitCode ?? code;
   });
+}
+
+export async function build(command: BuildCommand): Promise<number> {
+  const interrupts = new Interrupts();
+  for (;;) {
+    const code = await buildOnce(command, interrupts);
+    if (code !== undefined) return code;
+    if (!fs.existsSync(command.place.root)) throw new UserError('the project was deleted');
+    note('the daemon or the options have changed; watching anew');
+  }
 }

@@ -2,10 +2,11 @@
 
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { sameOptions } from '../../daemon/project/options.js';
 import { DEFAULT_WATCHING } from '../../daemon/service.js';
 import { RAVED } from '../../emit/installation.js';
 import { UserError } from '../../graph/user-error.js';
-import type { Session } from '../../ipc/client.js';
+import { type Session, silence } from '../../ipc/client.js';
 import { daemonLock, holderOf } from '../../ipc/lock.js';
 import { Interrupts } from '../interrupts.js';
 import { printRecord } from '../log-view.js';
@@ -88,10 +89,7 @@ async function detach(place: Place, flags: StartFlags, args: readonly string[]):
   const running = await connectDaemon(place);
   const isNew = !running && (await spawnDaemon(args));
   const session = running ?? (await awaitRival(place));
-  if (!session)
-    throw new UserError(
-      `the daemon does not answer; end it with 'kill -9 ${holderOf(daemonLock(place.root))}' and try again`,
-    );
+  if (!session) throw silence(place.root);
   const { pid } = await session.call('status');
   if (!isNew && (flags.build ?? flags.poll ?? flags.pollInterval ?? !flags.watch)) {
     throw new UserError(
@@ -99,8 +97,7 @@ async function detach(place: Place, flags: StartFlags, args: readonly string[]):
     );
   }
   const { options, env, justTyped } = settingsFor(place, flags, { quiet: true });
-  const isRetyped =
-    !isNew && JSON.stringify(options) !== JSON.stringify(settingsFor(place, {}, { quiet: true }).options);
+  const isRetyped = !isNew && !sameOptions(options, settingsFor(place, {}, { quiet: true }).options);
   const applied = isRetyped ? await session.call('generate', { options, env, strict: justTyped }) : undefined;
   printProblems(
     applied?.diagnostics ?? (await session.call('diagnostics')).filter(({ origin }) => origin === 'rave'),

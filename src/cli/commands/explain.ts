@@ -3,6 +3,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { quote } from '../../graph/shell.js';
+import { UserError } from '../../graph/user-error.js';
 import type { Session } from '../../ipc/client.js';
 import type { VariableHistory } from '../../ipc/protocol.js';
 import { RpcError } from '../../ipc/rpc-error.js';
@@ -86,7 +87,8 @@ export function explain(
         json,
       );
     } catch (error) {
-      if (!(error instanceof RpcError) || file === undefined || variable !== undefined) throw error;
+      if (!(error instanceof RpcError) || variable !== undefined) throw error;
+      if (file === undefined) throw new UserError(`no such file, and ${error.message}`);
       await explainFile(session, file, config, json);
     }
   });

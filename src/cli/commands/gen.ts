@@ -1,6 +1,6 @@
 /** `rave gen`. */
 
-import { isDeepStrictEqual } from 'node:util';
+import { sameOptions } from '../../daemon/project/options.js';
 import { Project } from '../../daemon/project/project.js';
 import type { ProjectSettings } from '../../daemon/project/refresher.js';
 import { readStateIfSound, rememberedEnvironment } from '../../daemon/project/state.js';
@@ -32,7 +32,7 @@ async function generateHere(root: string, settings: ProjectSettings): Promise<Pr
 async function regenerate(place: Place, flags: GenFlags): Promise<readonly Problem[]> {
   const { options } = settingsFor(place, { ...flags, reset: true });
   const state = readStateIfSound(place.root);
-  if (isDeepStrictEqual(JSON.parse(JSON.stringify(options)), state?.options)) {
+  if (sameOptions(options, state?.options)) {
     try {
       const daemon = await connectDaemon(place);
       if (daemon) return (await daemon.call('generate')).diagnostics;
@@ -47,7 +47,10 @@ async function regenerate(place: Place, flags: GenFlags): Promise<readonly Probl
 async function generate(place: Place, flags: GenFlags): Promise<readonly Problem[]> {
   const prints = flags.output === '-';
   // This is the command that starts from the environment as it is, so it can also unset a variable.
-  const settings = { ...settingsFor(place, prints ? { ...flags, output: undefined } : flags), env: process.env };
+  const settings = {
+    ...settingsFor(place, prints ? { ...flags, output: undefined } : flags, { quiet: prints }),
+    env: process.env,
+  };
   if (prints) {
     const { snapshot, problems } = await generateHere(place.root, { ...settings, mode: 'read only' });
     if (snapshot) process.stdout.write(Buffer.concat(snapshot.manifest.pieces));

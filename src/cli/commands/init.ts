@@ -12,7 +12,7 @@ import { quote } from '../../graph/shell.js';
 import { decodeText, splitLines } from '../../graph/text.js';
 import { UserError } from '../../graph/user-error.js';
 import { escapeGlob } from '../../graph/world/glob.js';
-import { DEFAULT_FILE } from '../../ipc/address.js';
+import { DEFAULT_FILE, findRoot } from '../../ipc/address.js';
 import { print } from '../terminal.js';
 
 const IGNORED = ['/build.ninja', '/compile_commands.json', '/.rave/', '/.cache/', '/local.rave'];
@@ -151,6 +151,8 @@ export function init(root: string): number {
   fs.writeFileSync(`${root}/${DEFAULT_FILE}`, text, { flag: 'wx' });
   print(`Wrote ${DEFAULT_FILE}`);
   if (addIgnoredLines(`${root}/.gitignore`)) print("Added rave's files to .gitignore");
-  print(`Next: rave ${runs ? 'run' : 'build'} ${quote(`${first}/debug`)}`);
+  const outer = findRoot(root);
+  if (outer !== root) print(`This is inside the project at ${outer}. Load it from there, or use it alone with -C.`);
+  print(`Next: rave ${outer === root ? '' : '-C . '}${runs ? 'run' : 'build'} ${quote(`${first}/debug`)}`);
   return 0;
 }

@@ -15,7 +15,7 @@ export function targets(place: Place, { json }: { json?: boolean }): Promise<num
 
 export function check(place: Place, { json }: { json?: boolean }): Promise<number> {
   return withSession(place, 'read only', async (session) => {
-    const { ok, diagnostics } = await session.call('sync', { env: process.env });
+    const { ok, diagnostics } = await session.call('sync');
     if (json) printJson(diagnostics);
     else printProblems(diagnostics, place);
     return ok ? 0 : 1;

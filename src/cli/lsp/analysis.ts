@@ -5,6 +5,8 @@ import { Generator } from '../../daemon/project/generator.js';
 import { resolveOptions } from '../../daemon/project/options.js';
 import { toProblems } from '../../daemon/project/problems.js';
 import { readStateIfSound, rememberedEnvironment } from '../../daemon/project/state.js';
+import { DEFAULT_WATCHING } from '../../daemon/service.js';
+import { Watcher } from '../../daemon/watch/watcher.js';
 import type { Graph } from '../../graph/graph.js';
 import { parse } from '../../graph/syntax/parser.js';
 import type { World } from '../../graph/world/world.js';
@@ -29,7 +31,23 @@ export class Analyser {
   private current: { settings: unknown; generator: Generator } | undefined;
   private queue: Promise<unknown> = Promise.resolve();
 
-  constructor(readonly root: string) {}
+  private readonly watcher: Watcher;
+
+  /** `onChange` is called when something that the graph read has changed on disk. */
+  constructor(
+    readonly root: string,
+    onChange: () => void,
+  ) {
+    this.watcher = new Watcher(
+      root,
+      DEFAULT_WATCHING,
+      (file) => this.current?.generator.world.isOwnOutput(file) ?? false,
+    );
+    this.watcher.on(
+      'suspects',
+      (suspects) => this.current?.generator.world.recheck(suspects).changed.length && onChange(),
+    );
+  }
 
   /** `buffers` gives the open documents' texts, by project path. */
   analyse(buffers: () => ReadonlyMap<string, string>): Promise<Analysis> {
@@ -57,6 +75,7 @@ export class Analyser {
     generator.world.setBuffers(texts);
     generator.world.recheck();
     const { graph, diagnostics } = await generator.generate();
+    this.watcher.track(this, generator.world.diskInputs());
     // A file that nothing loads can still be checked for its syntax.
     const strays = [...texts].flatMap(([file, text]) =>
       graph.files.includes(file) ? [] : parse(file, text).diagnostics,

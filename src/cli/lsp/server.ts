@@ -79,7 +79,7 @@ class LanguageServer {
     if (!uri.startsWith('file:')) return undefined;
     const directory = path.dirname(fileOf(uri));
     const root = findRoot(directory) ?? directory;
-    const analyser = this.analysers.get(root) ?? new Analyser(root);
+    const analyser = this.analysers.get(root) ?? new Analyser(root, () => this.checkSoon(uri));
     this.analysers.set(root, analyser);
     return analyser;
   }

@@ -12,6 +12,7 @@ import { describeError, UserError } from '../../graph/user-error.js';
 import type { DiskInput } from '../../graph/world/disk-input.js';
 import type { BuildParams, BuildResult, Caller } from '../../ipc/protocol.js';
 import type { Project } from '../project/project.js';
+import type { Refresh } from '../project/refresher.js';
 import type { Watcher } from '../watch/watcher.js';
 import { type Builder, emptyResult } from './builder.js';
 import { Usage } from './usage.js';
@@ -58,7 +59,9 @@ export class BuildLoop {
     if (this.usage.filesChanged(suspects)) this.onChange();
   };
 
-  private readonly onRefreshed = (): void => {
+  private readonly onRefreshed = ({ paths, variables }: Refresh): void => {
+    // Two loops with different environments would otherwise set each other off for ever.
+    if (paths.length === 0 && variables.length > 0) return;
     if (this.state.name === 'gathering' || this.usage.rulesChanged()) this.onChange();
   };
 

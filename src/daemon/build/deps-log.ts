@@ -4,7 +4,7 @@ import { readIfThere } from '../../emit/steps/files.js';
 import { projectPath } from '../../graph/paths.js';
 
 const SIGNATURE = '# ninjadeps\n';
-/** The format of ninja 1.9 to 1.13. With any other, callers go by the directories of the sources. */
+/** The format of ninja 1.9 to 1.13. With any other, callers go by the sources themselves. */
 const FORMAT = 4;
 const IS_DEPS = 2 ** 31;
 

@@ -28,7 +28,7 @@ function findNinja(env: Environment, builddir: string): string {
   return copy;
 }
 
-export interface NinjaCall extends Pick<BuildParams, 'jobs' | 'keepGoing' | 'verbose'> {
+export interface NinjaCall extends Pick<BuildParams, 'jobs' | 'keepGoing' | 'verbose' | 'umask'> {
   readonly root: string;
   readonly builddir: string;
   readonly manifest: string;

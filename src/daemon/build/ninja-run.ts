@@ -27,7 +27,7 @@ function problemIn(line: string, root: string): Problem | undefined {
   if (missing) {
     const hint = /^(?:cc|c\+\+|xcrun)$/.test(missing)
       ? 'install a compiler, or name one with CC and CXX'
-      : 'install it, or add it to PATH';
+      : "install it, or add it to PATH; if it is a remembered CC or CXX, 'rave gen' forgets that";
     return { severity: 'error', origin: 'rave', message: `cannot run '${missing}': it is not on PATH`, hint };
   }
   const [, file, row, column, severity, message = ''] = DIAGNOSTIC.exec(plain.slice(0, 4000)) ?? [];
@@ -54,7 +54,7 @@ export async function runNinja(
     NINJA_STATUS: `${SEPARATOR}%f${SEPARATOR}%t${SEPARATOR}`,
     CLICOLOR_FORCE: '1',
   };
-  const { subprocess, end, finished } = spawnGroup(ninjaCommand(call), { cwd: call.root, env });
+  const { subprocess, end, finished } = spawnGroup(ninjaCommand(call), { cwd: call.root, env, umask: call.umask });
   signal.addEventListener('abort', end);
   if (signal.aborted) end();
 

@@ -2,8 +2,9 @@
 
 import fs from 'node:fs';
 import { formatDepfile } from '../../emit/depfile.js';
-import { readIfThere, writeIfChanged } from '../../emit/steps/files.js';
-import { directoryName, isWithin, joinPath } from '../../graph/paths.js';
+import { MANIFEST_SIGNATURE } from '../../emit/ninja.js';
+import { headOf, openIfThere, readIfThere, writeIfChanged } from '../../emit/steps/files.js';
+import { baseName, directoryName, isWithin, joinPath } from '../../graph/paths.js';
 import { sameStats, statOf } from '../../graph/world/disk-input.js';
 import { STATE_DIRECTORY } from '../../ipc/address.js';
 import type { GenerateOptions } from '../../ipc/protocol.js';
@@ -23,6 +24,15 @@ export function removeOrphanedPartials(root: string): void {
     if (name.endsWith('.partial') && Date.now() - (statOf(file)?.mtimeMs ?? 0) > 60_000)
       fs.rmSync(file, { force: true });
   }
+}
+
+/** Written by hand, or by another generator. */
+export function isForeignManifest(file: string): boolean {
+  return ![MANIFEST_SIGNATURE, ''].includes(headOf(file, MANIFEST_SIGNATURE.length));
+}
+
+export function backupFor(manifest: string): string {
+  return `${STATE_DIRECTORY}/${baseName(manifest)}.old`;
 }
 
 export class ManifestFiles {
@@ -83,6 +93,7 @@ export class ManifestFiles {
 
   private replace(pieces: readonly Buffer[], size: number, mode: number): void {
     if (directoryName(this.file) !== this.root) fs.mkdirSync(directoryName(this.file), { recursive: true });
+    if (isForeignManifest(this.file)) fs.copyFileSync(this.file, `${this.root}/${backupFor(this.file)}`);
     const partial = partialFileFor(this.root, this.file);
     fs.rmSync(partial, { force: true });
     const descriptor = fs.openSync(partial, 'wx', mode);
@@ -100,25 +111,5 @@ export class ManifestFiles {
       fs.closeSync(descriptor);
       if (old !== undefined) fs.close(old);
     }
-  }
-}
-
-function openIfThere(file: string): number | undefined {
-  try {
-    return fs.openSync(file, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
-  } catch {
-    return undefined;
-  }
-}
-
-/** The first bytes of a file, or nothing where it cannot be read. */
-export function headOf(file: string, length: number): string {
-  const descriptor = openIfThere(file);
-  if (descriptor === undefined) return '';
-  try {
-    const head = Buffer.alloc(length);
-    return head.toString('latin1', 0, fs.readSync(descriptor, head));
-  } finally {
-    fs.closeSync(descriptor);
   }
 }

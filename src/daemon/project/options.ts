@@ -4,11 +4,13 @@ import os from 'node:os';
 import path from 'node:path';
 import { RAVE } from '../../emit/installation.js';
 import { HOST } from '../../emit/platform.js';
-import { isWithin, projectPath } from '../../graph/paths.js';
-import { UserError } from '../../graph/user-error.js';
+import { sameItems } from '../../graph/lists.js';
+import { isWithin, joinPath, projectPath } from '../../graph/paths.js';
 import { DEFAULT_FILE } from '../../ipc/address.js';
 import type { GenerateOptions } from '../../ipc/protocol.js';
-import { defaultBuildDirectory, realPath, usualBuildDirectory } from './build-directory.js';
+import { defaultBuildDirectory, usualBuildDirectory } from './build-directory.js';
+import { backupFor, isForeignManifest } from './manifest-files.js';
+import { checkOptions } from './option-checks.js';
 import type { State } from './state.js';
 
 const DEFAULT_CAPTURE_TIMEOUT = 30;
@@ -18,8 +20,8 @@ export type TypedOptions = { readonly [K in keyof GenerateOptions]?: GenerateOpt
 
 export interface ResolvedOptions {
   readonly options: GenerateOptions;
-  /** Something the user should hear about. */
-  readonly notice: string | undefined;
+  /** What the user should hear before anything is written. */
+  readonly notices: readonly string[];
 }
 
 /** A checkout that was moved or copied must not keep a build directory that was named after the old one. */
@@ -56,21 +58,16 @@ export function resolveOptions(
     captureTimeout: typed.captureTimeout ?? old?.captureTimeout ?? DEFAULT_CAPTURE_TIMEOUT,
   };
   checkOptions(root, options);
-  return {
-    options,
-    notice: rival && `${usualBuildDirectory(root)} belongs to ${rival}, so this checkout builds in ${builddir}`,
-  };
+  const notices = [
+    rival && `${usualBuildDirectory(root)} belongs to ${rival}, so this checkout builds in ${builddir}`,
+    isForeignManifest(joinPath(root, options.output)) &&
+      `${options.output} is not rave's; a copy is kept as ${backupFor(options.output)}`,
+  ];
+  return { options, notices: notices.filter((notice) => typeof notice === 'string') };
 }
 
-export function checkOptions(root: string, { builddir, output, depfile, file }: GenerateOptions): void {
-  const unfit = [root, builddir, output, depfile ?? ''].find((each) => /[\n\r\t]/.test(each));
-  if (unfit)
-    throw new UserError(`the path ${JSON.stringify(unfit)} has a line break or tab, which ninja cannot express`);
-  const real = realPath(builddir);
-  if (real === '/' || isWithin(real, root))
-    throw new UserError(`the build directory ${builddir} cannot hold the project itself; choose another with -b`);
-  const source = [output, depfile].find((each) => each === file || each?.endsWith('.rave') || each === 'local.ninja');
-  if (source) throw new UserError(`refusing to write over '${source}'; choose another file`);
+export function sameOptions(a: GenerateOptions, b: GenerateOptions | undefined): boolean {
+  return b !== undefined && sameItems(regenerationCommand(a), regenerationCommand(b));
 }
 
 /** The command with which a manifest regenerates itself. */

@@ -32,8 +32,9 @@ export interface RefreshRequest {
 }
 
 export interface Refresh {
-  /** The paths and `$NAME`s that changed. */
-  readonly causes: readonly string[];
+  /** What changed: paths, and names in the environment. */
+  readonly paths: readonly string[];
+  readonly variables: readonly string[];
   readonly evaluated: readonly string[];
   readonly graphChanged: boolean;
   readonly rewritten: boolean;
@@ -82,14 +83,11 @@ export class Refresher {
     const started = performance.now();
     const { world, generator, snapshot: before, problems } = this;
     this.recheck(inputs);
-    const causes = unique(this.unapplied.splice(0).map(({ path }) => projectPath(this.root, path)));
-    if (env)
-      append(
-        causes,
-        world.setEnvironment(withoutTurn({ ...this.settings.env, ...this.held, ...env })).map((name) => `$${name}`),
-      );
+    const paths = unique(this.unapplied.splice(0).map(({ path }) => projectPath(this.root, path)));
+    const variables = env ? world.setEnvironment(withoutTurn({ ...this.settings.env, ...this.held, ...env })) : [];
     const captures = rerun ? world.captures.commands(rerun) : [];
-    if (problems && causes.length + captures.length === 0 && !(repairs && this.needsRepair())) return undefined;
+    if (problems && paths.length + variables.length + captures.length === 0 && !(repairs && this.needsRepair()))
+      return undefined;
 
     generator.evaluator.evaluated.clear();
     const generated = await generator
@@ -114,7 +112,7 @@ export class Refresher {
     const graphChanged =
       graph !== before?.graph &&
       (evaluated.length > 0 || graph?.variants.length !== before?.graph.variants.length || rewritten);
-    return { causes, evaluated, graphChanged, rewritten, milliseconds };
+    return { paths, variables, evaluated, graphChanged, rewritten, milliseconds };
   }
 
   /** One try at going from published to settled. Changes that it finds are left for a refresh. */

@@ -25,6 +25,7 @@ function listedFiles({ slices }: Variant): string[] {
     ...[slice.sources, slice.headers, slice.preludes, slice.tests, slice.resources]
       .flat()
       .flatMap(({ entries }) => entries.flatMap(filesIn)),
+    ...slice.libraries.flatMap(({ name }) => (name.endsWith('.a') ? joinPath('.', name) : [])),
     ...slice.expansions.map(({ input }) => input),
     ...[...slice.variables.values()].flatMap(({ files }) => files),
   ]);

@@ -43,6 +43,13 @@ function linkSlice(scope: Scope, slice: Slice, request: LinkRequest, output: str
   const frameworks = platform.isApple ? unique(slices.flatMap((each) => each.frameworks.map(({ name }) => name))) : [];
   const archive = (name: string): string | undefined => (name.endsWith('.a') ? projectPath(root, name) : undefined);
 
+  const [listed] = slice.sources;
+  if (listed && objects.every(({ compiles }) => compiles.length === 0)) {
+    scope.diagnostics.push(
+      warning(listed.span, `'${scope.variant.name}' has nothing to link: its sources match no file`),
+    );
+  }
+
   const namesRuntime = libraries.includes('c++');
   const usesCxxDriver = platform.isApple
     ? !namesRuntime && objects.some(({ hasCxx }) => hasCxx)

@@ -65,3 +65,23 @@ export function escapeXml(text: string): string {
   const entities: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' };
   return text.replace(/[&<>"']/g, (char) => entities[char] ?? char);
 }
+
+export function openIfThere(file: string): number | undefined {
+  try {
+    return fs.openSync(file, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The first bytes of a file, or nothing where there is none. */
+export function headOf(file: string, length: number): string {
+  const descriptor = openIfThere(file);
+  if (descriptor === undefined) return '';
+  try {
+    const head = Buffer.alloc(length);
+    return head.toString('latin1', 0, fs.readSync(descriptor, head));
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}

@@ -12,8 +12,9 @@ export interface CaptureResult {
 }
 
 class Capture extends Cell<CaptureResult | undefined> {
-  /** The states of its files for which the result holds. */
+  /** The states of its files and variables for which the result holds. */
   readonly holdsFor = new Set<string>();
+  hasFilelessUse = false;
   ranIn = -1;
   wanted = false;
 }
@@ -25,6 +26,7 @@ export class Captures {
   constructor(
     private readonly passes: Passes,
     private readonly versionOf: (file: string) => string,
+    private readonly variable: (name: string) => string | undefined,
   ) {
     this.known = passes.table();
   }
@@ -35,10 +37,15 @@ export class Captures {
   }
 
   read(command: string, files: readonly string[]): CaptureResult | undefined {
-    const state = files.map((file) => `${file}\0${this.versionOf(file)}`).join('\0');
+    const state = JSON.stringify([
+      files.map((file) => [file, this.versionOf(file)]),
+      // What the command leaves to the shell to expand is read from the environment too.
+      [...command.matchAll(/\$\{?([A-Za-z]\w*)/g)].map(([, name = '']) => this.variable(name)),
+    ]);
     let capture = this.known.get(command);
     if (!capture) this.known.set(command, (capture = new Capture(undefined)));
     const result = this.passes.read(capture);
+    capture.hasFilelessUse ||= files.length === 0;
     if (capture.ranIn === this.round) capture.holdsFor.add(state);
     if (capture.holdsFor.has(state)) return result;
     capture.wanted = true;
@@ -54,7 +61,7 @@ export class Captures {
       all: () => true,
       wanted: ({ wanted }: Capture) => wanted,
       failed: ({ value }: Capture) => value?.problem?.fatal,
-      fileless: ({ holdsFor, ranIn }: Capture) => holdsFor.has('') && ranIn !== this.round,
+      fileless: ({ hasFilelessUse, ranIn }: Capture) => hasFilelessUse && ranIn !== this.round,
     };
     return [...this.known]
       .filter(([, capture]) => this.passes.isUsed(capture) && tests[which](capture))
@@ -69,6 +76,7 @@ export class Captures {
     capture.ranIn = this.round;
     if (!wanted && value?.output === result.output && value.problem?.message === result.problem?.message) return false;
     capture.wanted = false;
+    capture.hasFilelessUse = false;
     capture.holdsFor.clear();
     capture.value = result;
     return true;

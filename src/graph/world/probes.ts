@@ -28,6 +28,13 @@ export const kindProbe: Probe<Kind | undefined> = {
   same: Object.is,
 };
 
+/** Changes when the file is replaced. A new file may reuse an inode, but not the time that it was made. */
+export const identityProbe: Probe<string | undefined> = {
+  concerns: 'existence',
+  read: (_file, stats) => stats && `${identityOf(stats)} ${stats.birthtimeMs}`,
+  same: Object.is,
+};
+
 export const textProbe: Probe<FileText> = {
   concerns: 'content',
   read(file, stats) {

@@ -14,7 +14,11 @@ export type Environment = Readonly<Record<string, string | undefined>>;
 
 export class World {
   readonly passes = new Passes();
-  readonly captures = new Captures(this.passes, (file) => this.input(this.versions, versionProbe, file));
+  readonly captures: Captures = new Captures(
+    this.passes,
+    (file) => this.input(this.versions, versionProbe, file),
+    (name) => this.variable(name),
+  );
   private readonly texts = this.passes.table<DiskInput<FileText>>();
   private readonly listings = this.passes.table<DiskInput<Listing>>();
   private readonly kinds = this.passes.table<DiskInput<Kind | undefined>>();
