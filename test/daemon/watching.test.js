@@ -23,7 +23,7 @@ test('in the foreground, each event is one line: what changed, which targets, ho
 for (const flags of [[], ['--poll-interval', '20']]) {
   test(`${flags.length > 0 ? 'polling' : 'the watcher'} sees new paths, outside files and what lies behind links`, async (t) => {
     const project = new Project(t, {
-      'default.rave': `load local.rave apps/*/*.rave ../shared/later/x.rave\n${target('set f version\ncapture v "cat $f"\nadd FLAGS -DV=$v\nsources linked/*.c deep/er/*.c')}`,
+      'default.rave': `load local.rave apps/*/*.rave ../common/later/x.rave\n${target('set f version\ncapture v "cat $f"\nadd FLAGS -DV=$v\nsources linked/*.c deep/er/*.c')}`,
       '../one/a.c': '',
       '../two/b.c': '',
       '../real/version': '1',
@@ -44,7 +44,7 @@ for (const flags of [[], ['--poll-interval', '20']]) {
       [() => project.write({ 'local.rave': 'add FLAGS -DLOCAL' }), '-DLOCAL'],
       [() => project.write({ 'apps/X/default.rave': target('sources src/*.c', 'fresh') }), 'build fresh:'],
       [() => project.write({ 'apps/X/src/x.c': '' }), 'x.c.o'],
-      [() => project.write({ '../shared/later/x.rave': 'add FLAGS -DOUTSIDE' }), '-DOUTSIDE'],
+      [() => project.write({ '../common/later/x.rave': 'add FLAGS -DOUTSIDE' }), '-DOUTSIDE'],
       [() => project.write({ '../real/version': '2' }), '-DV=2'],
       [() => project.write({ '../one/behind.c': '' }), 'behind.c'],
       [retarget, 'b.c.o'],
