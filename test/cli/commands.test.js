@@ -102,6 +102,11 @@ CS_FLAGS = --entitlements 'apps/Notes/Entitlements.plist'
   t.regex(await project.fails('rave explain Notes FLAG'), /did you mean 'FLAGS'/);
 });
 
+test('explain finds a target although a file has its name', async (t) => {
+  const project = new Project(t, app('config debug {\n}', { app: '' }));
+  t.regex(await project.output('rave explain app/debug'), /^app\/debug, defined at default.rave:1/);
+});
+
 test("explain shows a file's owner, command and reach", async (t) => {
   const output = await wordfreq(t).output('rave explain src/words.c', { cwd: 'libs/text' });
   t.regex(

@@ -1,9 +1,9 @@
 /** `rave explain`. */
 
-import fs from 'node:fs';
 import path from 'node:path';
 import { quote } from '../../graph/shell.js';
 import { UserError } from '../../graph/user-error.js';
+import { statOf } from '../../graph/world/disk-input.js';
 import type { Session } from '../../ipc/client.js';
 import type { VariableHistory } from '../../ipc/protocol.js';
 import { RpcError } from '../../ipc/rpc-error.js';
@@ -78,7 +78,7 @@ export function explain(
   return withCurrentGraph(place, async (session) => {
     const file = [place.here, place.root]
       .map((base) => path.resolve(base, subject))
-      .find((each) => fs.statSync(each, { throwIfNoEntry: false })?.isFile());
+      .find((each) => statOf(each)?.isFile());
     try {
       await explainTarget(
         session,

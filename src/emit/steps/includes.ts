@@ -3,6 +3,7 @@
 import fs from 'node:fs';
 import { directoryName, joinPath } from '../../graph/paths.js';
 import { reach } from '../../graph/walk.js';
+import { statOf } from '../../graph/world/disk-input.js';
 import { HEADER_PREFIX, parseDepfile, PRINTED_TARGET } from '../depfile.js';
 
 function tell(files: Iterable<string>): void {
@@ -19,6 +20,6 @@ export function printImports(source: string): void {
   const importsOf = (file: string): string[] =>
     [...fs.readFileSync(file, 'utf8').matchAll(/(?<![#\w])(?:include|import|embed)\s+(?:\w+\s+)?["']([^"'\n]+)["']/g)]
       .map(([, name = '']) => joinPath(directoryName(file), name))
-      .filter((other) => fs.statSync(other, { throwIfNoEntry: false })?.isFile());
+      .filter((other) => statOf(other)?.isFile());
   tell(reach([source], importsOf));
 }
