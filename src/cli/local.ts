@@ -24,8 +24,10 @@ async function endWhenSuperseded(service: Service): Promise<void> {
   live.on('deleted', () => void service.close());
   live.watcher.track(socket, [socket, state]);
   live.watcher.on('suspects', (suspects) => {
-    const changed = (input: DiskInput): boolean => (suspects?.has(input) ?? true) && input.recheck() === 'changed';
-    if (changed(socket) || (changed(state) && !sameOptions(options, readStateIfSound(root)?.options ?? options)))
+    if (
+      socket.changedAmong(suspects) ||
+      (state.changedAmong(suspects) && !sameOptions(options, readStateIfSound(root)?.options ?? options))
+    )
       void service.close();
   });
 }

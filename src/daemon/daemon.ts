@@ -85,7 +85,7 @@ export async function startDaemon(root: string, settings: DaemonSettings): Promi
   const address = new DiskInput(socket, identityProbe);
   live.watcher.track(address, [address]);
   live.watcher.on('suspects', (suspects) => {
-    if ((suspects?.has(address) ?? true) && address.recheck() === 'changed') stop('its socket was removed');
+    if (address.changedAmong(suspects)) stop('its socket was removed');
   });
   if (settings.build) {
     Promise.resolve(service.handlers.watch({ targets: settings.build }, loggingCaller(log, ending.signal))).catch(

@@ -41,7 +41,7 @@ export function checkDefaults(
     !graph.configs.includes(config) &&
     !graph.variants.some((variant) => variant.config === config)
   ) {
-    const configs = new Set(graph.variants.flatMap((variant) => variant.config ?? []));
+    const configs = graph.usedConfigs();
     const hint = didYouMean(config, configs) ?? `the configs are: ${[...configs].join(', ')}`;
     diagnostics.push(
       configs.size > 0

@@ -118,12 +118,16 @@ export function helperCommand(...args: readonly string[]): string {
   return [...STEP_HELPER, ...args].map(quote).join(' ');
 }
 
+export function stepData(builddir: string, output: string, value: unknown): NonNullable<Step['data']> {
+  return { file: `${privateDirectory(builddir)}/${digest(output)}.json`, content: JSON.stringify(value) };
+}
+
 export function helperCall(
   builddir: string,
   name: string,
   output: string,
   job: unknown,
 ): Pick<Step, 'command' | 'data'> {
-  const file = `${privateDirectory(builddir)}/${digest(output)}.json`;
-  return { command: helperCommand(name, file), data: { file, content: JSON.stringify(job) } };
+  const data = stepData(builddir, output, job);
+  return { command: helperCommand(name, data.file), data };
 }

@@ -115,6 +115,11 @@ export class Graph implements Contents {
     return undefined;
   }
 
+  /** The configs that some target has, global or not. */
+  usedConfigs(): Set<string> {
+    return new Set(this.variants.flatMap(({ config }) => config ?? []));
+  }
+
   /** The variant and all it links, each before what it requires. */
   linked(variant: Variant, arch: string | undefined): readonly Variant[] {
     const start = this.node(variant, arch);

@@ -147,12 +147,21 @@ export function hasProduct({ slices: [main] }: Variant): boolean {
   return main.executable !== undefined || main.prefix !== undefined;
 }
 
+export function hasLinesFrom({ sections }: Variant, file: string): boolean {
+  return sections.some(({ lines }) => lines[0]?.head.file === file);
+}
+
 export function pathsOf(matches: readonly Match[]): string[] {
   return [...new Set(matches.flatMap(({ entries }) => entries.map(({ path }) => path)))];
 }
 
 export function filesIn({ path, children }: Tree): string[] {
   return children ? children.flatMap(filesIn) : [path];
+}
+
+/** Like `pathsOf`, with each directory replaced by the files in it. */
+export function filesMatched(matches: readonly Match[]): string[] {
+  return [...new Set(matches.flatMap(({ entries }) => entries.flatMap(filesIn)))];
 }
 
 export function isHeader(file: string): boolean {

@@ -4,6 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { Generator } from '../../daemon/project/generator.js';
 import { resolveOptions } from '../../daemon/project/options.js';
 import { toProblems } from '../../daemon/project/problems.js';
+import { Queue } from '../../daemon/project/queue.js';
 import { readStateIfSound, rememberedEnvironment } from '../../daemon/project/state.js';
 import { DEFAULT_WATCHING } from '../../daemon/service.js';
 import { Watcher } from '../../daemon/watch/watcher.js';
@@ -29,7 +30,7 @@ async function capturesOfDaemon(root: string): Promise<Map<string, string>> {
 
 export class Analyser {
   private current: { settings: unknown; generator: Generator } | undefined;
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly queue = new Queue();
 
   private readonly watcher: Watcher;
 
@@ -51,9 +52,7 @@ export class Analyser {
 
   /** `buffers` gives the open documents' texts, by project path. */
   analyse(buffers: () => ReadonlyMap<string, string>): Promise<Analysis> {
-    const result = this.queue.then(() => this.run(buffers));
-    this.queue = result.catch(() => undefined);
-    return result;
+    return this.queue.add(() => this.run(buffers));
   }
 
   private async run(buffers: () => ReadonlyMap<string, string>): Promise<Analysis> {

@@ -3,7 +3,7 @@
 import type { Span } from '../../graph/diagnostic.js';
 import { linesFor } from '../../graph/evaluate/order.js';
 import type { Graph } from '../../graph/graph.js';
-import type { Slice, Variant } from '../../graph/model.js';
+import { hasLinesFrom, type Slice, type Variant } from '../../graph/model.js';
 import { type CommandName, isCommand, syntaxOf } from '../../graph/syntax/commands.js';
 import { lex, type Word } from '../../graph/syntax/lexer.js';
 
@@ -84,7 +84,7 @@ export function targetAt(graph: Graph, subject: Subject, cursor: Cursor): string
 /** The slices that run the cursor's line; or, on a line that none runs, those that run anything in its file. */
 export function slicesAt(graph: Graph, { head }: Subject, { file }: Cursor): { variant: Variant; slice: Slice }[] {
   const inFile = graph.variants
-    .filter(({ sections }) => sections.some(({ lines }) => lines[0]?.head.file === file))
+    .filter((variant) => hasLinesFrom(variant, file))
     .flatMap((variant) => variant.slices.map((slice) => ({ variant, slice })));
   const onLine = inFile.filter(({ variant, slice }) =>
     linesFor(variant.sections, variant.config, slice.arch).some(

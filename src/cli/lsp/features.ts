@@ -1,7 +1,7 @@
 /** Completion, definitions and hover. */
 
 import { type CompletionItem, CompletionItemKind } from 'vscode-languageserver/node';
-import type { Span } from '../../graph/diagnostic.js';
+import { place, type Span } from '../../graph/diagnostic.js';
 import { Expander } from '../../graph/evaluate/expansion.js';
 import { Finder } from '../../graph/evaluate/finder.js';
 import { ownAssignments } from '../../graph/history.js';
@@ -148,5 +148,5 @@ export function hover(analysis: Analysis, cursor: Cursor): string | undefined {
       ? 'No matches.'
       : `${files.length} ${files.length === 1 ? 'match' : 'matches'}:\n\n${verbatim(files)}`;
   const variants = analysis.graph.targets.get(targetAt(analysis.graph, subject, cursor) ?? '');
-  return variants && verbatim(variants.map(({ label, span }) => `${label}, defined at ${span.file}:${span.line}`));
+  return variants && verbatim(variants.map(({ label, span }) => `${label}, defined at ${place(span)}`));
 }

@@ -66,12 +66,15 @@ export async function runNinja(
     };
     for (const line of lines.map((each) => redact(each, secrets))) {
       const [before = '', done, total, description] = line.split(SEPARATOR);
-      if (before || description === undefined) text += `${description === undefined ? line : before}\n`;
-      const problem = description === undefined && problemIn(line, call.root);
-      if (problem) listener.problem?.(problem);
-      if (description === undefined) continue;
-      flush();
-      listener.progress?.(Number(done), Number(total), description);
+      if (description === undefined) {
+        text += `${line}\n`;
+        const problem = problemIn(line, call.root);
+        if (problem) listener.problem?.(problem);
+      } else {
+        if (before) text += `${before}\n`;
+        flush();
+        listener.progress?.(Number(done), Number(total), description);
+      }
     }
     flush();
   };

@@ -5,7 +5,7 @@ import { defaultVariants } from '../../emit/defaults.js';
 import { type Compile, objectOf, sourceOf } from '../../emit/edges.js';
 import type { VariantPlan } from '../../emit/rules/variant-plan.js';
 import { addTo, unique } from '../../graph/lists.js';
-import { filesIn, hasProduct, isHeader, pathsOf, type Variant } from '../../graph/model.js';
+import { filesMatched, hasLinesFrom, hasProduct, isHeader, pathsOf, type Variant } from '../../graph/model.js';
 import { baseName, directoryName, extension, joinPath, projectPath } from '../../graph/paths.js';
 import { redact } from '../../graph/secrets.js';
 import { sameStats, statOf } from '../../graph/world/disk-input.js';
@@ -22,9 +22,7 @@ interface Includer {
 
 function listedFiles({ slices }: Variant): string[] {
   return slices.flatMap((slice) => [
-    ...[slice.sources, slice.headers, slice.preludes, slice.tests, slice.resources]
-      .flat()
-      .flatMap(({ entries }) => entries.flatMap(filesIn)),
+    ...filesMatched([slice.sources, slice.headers, slice.preludes, slice.tests, slice.resources].flat()),
     ...slice.libraries.flatMap(({ name }) => (name.endsWith('.a') ? joinPath('.', name) : [])),
     ...slice.expansions.map(({ input }) => input),
     ...[...slice.variables.values()].flatMap(({ files }) => files),
@@ -103,7 +101,7 @@ export class FileQueries {
     const includers = isHeader(file) || owners.length === 0 ? index.includers(file) : [];
     const isRave = file.endsWith('.rave') || file === this.snapshot.options.file;
     const readers = isRave
-      ? index.plans.filter(({ variant }) => variant.sections.some(({ lines }) => lines[0]?.head.file === file))
+      ? index.plans.filter(({ variant }) => hasLinesFrom(variant, file))
       : includers.map(({ plan }) => plan);
     const direct = unique([...owners, ...readers].map(({ variant }) => variant));
     // A source reaches only what is linked; an exported header, or a change of rules, also reaches what is compiled.
@@ -170,7 +168,7 @@ export class FileQueries {
     const { graph, options, manifest } = this.snapshot;
     let index = this.indexes.get(config);
     if (index) return index;
-    const configs = new Set(graph.variants.flatMap((variant) => variant.config ?? []));
+    const configs = graph.usedConfigs();
     if (config !== undefined && !configs.has(config))
       throw unknownName('config', config, configs, `the configs are: ${[...configs].join(', ') || 'none'}`);
     const variants = new Set(defaultVariants(graph, config ?? options.config));

@@ -5,7 +5,7 @@ import { productPaths } from '../../emit/layout.js';
 import type { Span } from '../../graph/diagnostic.js';
 import { contributingAssignments } from '../../graph/history.js';
 import { unique } from '../../graph/lists.js';
-import { filesIn, labelOf, type Match, type Reference, type Value, type Variant } from '../../graph/model.js';
+import { filesMatched, labelOf, type Reference, type Value, type Variant } from '../../graph/model.js';
 import { redact } from '../../graph/secrets.js';
 import { unmark } from '../../graph/shell.js';
 import { reach } from '../../graph/walk.js';
@@ -21,15 +21,12 @@ function locationOf({ file, line, column }: Span): Location {
 function findVariant({ graph, options, manifest: { plan } }: Snapshot, name: string): Variant {
   const [target = '', config] = name.split('/');
   const variants = graph.targets.get(target) ?? [];
-  const isBuildable = (): boolean => plan.buildables.has(name);
+  const byBuildable = (): Variant | undefined => {
+    const buildable = plan.buildables.get(name);
+    return buildable && graph.find(target, buildable.config);
+  };
   const usual = (): Variant | undefined => graph.find(target, options.config ?? graph.configs[0]) ?? variants[0];
-  const found =
-    variants.find(({ label }) => label === name) ??
-    (config === undefined
-      ? usual()
-      : isBuildable()
-        ? graph.find(target, plan.buildables.get(name)?.config)
-        : undefined);
+  const found = variants.find(({ label }) => label === name) ?? (config === undefined ? usual() : byBuildable());
   if (found) return found;
   throw unknownName(
     'target',
@@ -68,8 +65,6 @@ function nodeOf({ graph, options }: Snapshot, variant: Variant): TargetNode {
 export function describeTarget(snapshot: Snapshot, name: string): TargetDetails {
   const variant = findVariant(snapshot, name);
   const { slices } = variant;
-  const files = (matches: readonly Match[]): string[] =>
-    unique(matches.flatMap(({ entries }) => entries.flatMap(filesIn)));
   const variables = [...slices[0].variables].map(
     ([key, { marked }]) => [key, redact(unmark(marked), snapshot.graph.secrets)] as const,
   );
@@ -77,10 +72,10 @@ export function describeTarget(snapshot: Snapshot, name: string): TargetDetails 
     ...nodeOf(snapshot, variant),
     definedAt: locationOf(variant.span),
     archs: slices.flatMap(({ arch }) => arch ?? []),
-    sources: files(slices.flatMap(({ sources }) => sources)),
-    headers: files(slices.flatMap(({ headers }) => headers)),
-    resources: files(slices[0].resources),
-    tests: files(slices[0].tests),
+    sources: filesMatched(slices.flatMap(({ sources }) => sources)),
+    headers: filesMatched(slices.flatMap(({ headers }) => headers)),
+    resources: filesMatched(slices[0].resources),
+    tests: filesMatched(slices[0].tests),
     variables: Object.fromEntries(variables),
   };
 }

@@ -7,7 +7,7 @@ import { filesIn, type Slice, type Transform, type Tree } from '../../graph/mode
 import { baseName, directoryName, projectPath } from '../../graph/paths.js';
 import { commandLine, quote, quotePath, splitWords, unmark } from '../../graph/shell.js';
 import type { Step } from '../edges.js';
-import { helperCommand, removingOnFailure, type Scope } from '../scope.js';
+import { helperCommand, removingOnFailure, type Scope, stepData } from '../scope.js';
 import type { FillJob } from '../steps/fill.js';
 import { parseMarkdownFlags } from '../steps/markdown-flags.js';
 
@@ -236,7 +236,8 @@ export function addChain(
     });
     const read = index === 0 ? filesIn(source) : [input];
     // Removing a file from a directory changes no remaining input, so the list is part of the step.
-    const data = recipe.data ?? (index === 0 && source.children ? scope.helper('', output, read).data : undefined);
+    const data =
+      recipe.data ?? (index === 0 && source.children ? stepData(scope.settings.builddir, output, read) : undefined);
     scope.add({
       ...recipe,
       command: removingOnFailure(

@@ -91,6 +91,11 @@ export class DiskInput<T = unknown> extends Cell<T> {
     return 'changed';
   }
 
+  /** For a watcher's event. Undefined suspects every input. */
+  changedAmong(suspects: ReadonlySet<DiskInput> | undefined): boolean {
+    return (suspects?.has(this) ?? true) && this.recheck() === 'changed';
+  }
+
   private remember(stats: fs.Stats | undefined, trusted: boolean): void {
     this.changedAt = stats?.ctimeMs;
     this.size = stats?.size;

@@ -1,7 +1,7 @@
 /** The language's globs, taken apart into the scans that fast-glob does. */
 
 import { LIMITS } from '../limits.js';
-import { sameItems } from '../lists.js';
+import { append, sameItems } from '../lists.js';
 import { joinPath, projectPath, sortBytewise } from '../paths.js';
 import { expandBraces } from './braces.js';
 import { DESCENT, Scanner } from './scanner.js';
@@ -63,12 +63,8 @@ export class Globber {
     const byName = new Map<string, Set<string>>();
     for (const [directory, pattern] of globs) {
       for (const alternative of (pattern.length <= LIMITS.patternLength && expandBraces(pattern)) || []) {
-        const [, below, name] = SIMPLE.exec(alternative) ?? [];
-        if (name)
-          byName.set(
-            name,
-            (byName.get(name) ?? new Set<string>()).add(this.step(directory, below?.slice(0, -1) || '.')),
-          );
+        const simple = this.simpleScan(directory, alternative);
+        if (simple) byName.set(simple.name, (byName.get(simple.name) ?? new Set<string>()).add(simple.directory));
       }
     }
     for (const [name, directories] of byName) if (directories.size > 1) this.scanner.anticipate(name, directories);
@@ -83,6 +79,11 @@ export class Globber {
     return projectPath(this.world.root, joinPath(directory, name));
   }
 
+  private simpleScan(start: string, pattern: string): { directory: string; name: string } | undefined {
+    const [, below, name] = SIMPLE.exec(pattern) ?? [];
+    return name ? { directory: this.step(start, below?.slice(0, -1) || '.'), name } : undefined;
+  }
+
   private search(directory: string, pattern: string): GlobResult {
     const refuse = (refusal: string): GlobResult => ({ entries: [], unreadable: [], refusal });
     if (pattern.length > LIMITS.patternLength)
@@ -91,18 +92,18 @@ export class Globber {
     if (!alternatives) return refuse(`expands its braces past the limit of ${LIMITS.braceAlternatives} alternatives`);
 
     const unreadable: string[] = [];
-    let found: Entry[] = [];
+    const found: Entry[] = [];
     for (const alternative of alternatives) {
       if (TOO_MANY_STARS.test(alternative)) return refuse(`is past the limit of ${LIMITS.stars} stars in one name`);
-      found = found.concat(this.match(alternative.startsWith('/') ? '/' : directory, alternative, unreadable));
+      append(found, this.match(alternative.startsWith('/') ? '/' : directory, alternative, unreadable));
     }
     return { entries: sortBytewise(found), unreadable };
   }
 
   /** Plain segments are joined here, because fast-glob can neither climb with `..` nor take a name literally. */
   private match(start: string, pattern: string, unreadable: string[]): Entry[] {
-    const [, below, simple] = SIMPLE.exec(pattern) ?? [];
-    if (simple) return this.scan([this.step(start, below?.slice(0, -1) || '.')], simple, unreadable);
+    const simple = this.simpleScan(start, pattern);
+    if (simple) return this.scan([simple.directory], simple.name, unreadable);
     const segments = pattern.split('/').filter(Boolean);
     if (segments.length === 0 && start !== '/') return [];
     const descends = (index: number): boolean =>
