@@ -89,8 +89,13 @@ export class Project {
     this.write({ [file]: this.read(file).replace(from, () => to) });
   }
 
-  /** By the file system's own clock. */
+  /** In a new tick of the file system's clock: to ninja, an input as old as its output has not changed. */
   touch(file) {
+    const now = () => {
+      fs.writeFileSync(`${this.scratch}/clock`, '.');
+      return fs.statSync(`${this.scratch}/clock`, { bigint: true }).mtimeNs;
+    };
+    for (const before = now(); now() === before;);
     fs.writeFileSync(this.path(file), fs.readFileSync(this.path(file)));
   }
 
