@@ -75,6 +75,28 @@ test('changes during a build make exactly one more', async (t) => {
   await endsWith([true, true, true]);
 });
 
+for (const [what, file, text] of [
+  ['a source', 'src/main.c', printing('2')],
+  ['a header', 'src/deep/private.h', '#define N 2\n'],
+]) {
+  test(`${what} saved after the compiler has read it is compiled again`, async (t) => {
+    const project = new Project(t, FILES);
+    const object = project.built('_Objects/app/src/main.c.o');
+    // It writes the object last, as a slow compile does.
+    project.write({
+      '../bin/slow-cc': `#!/bin/sh\ncc "$@" || exit\n[ -e ../read ] && exit\ntouch ../read\nuntil [ -e ../saved ]; do sleep 0.02; done\ntouch '${object}'\n`,
+    });
+    const env = { CC: 'slow-cc' };
+    const build = project.start('rave build app', { env });
+    await until(() => project.has('../read'));
+    project.write({ [file]: text, '../saved': '' });
+    t.is(await build.exited, 0);
+    t.true(project.stat(object).mtimeMs >= project.stat(file).mtimeMs);
+    t.is(await project.output('rave run app', { env }), '2');
+    t.deepEqual(await project.steps('rave build app', { env }), []);
+  });
+}
+
 test('a failed build waits for the next change, which may be a header that it never got to read', async (t) => {
   const { project, builds, endsWith, passTime } = await watching(t);
   await builds(1);

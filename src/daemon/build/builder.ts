@@ -7,6 +7,7 @@ import type { BuildParams, BuildResult, BuildState, Caller, Environment, Problem
 import type { Snapshot } from '../project/outputs.js';
 import { problemLine } from '../project/problems.js';
 import type { Project } from '../project/project.js';
+import { outdateLateSaves } from './late-saves.js';
 import type { NinjaCall } from './ninja-program.js';
 import { runNinja } from './ninja-run.js';
 import { select, type Selection } from './selection.js';
@@ -155,11 +156,15 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
       env: params.env ?? world.environment,
       nodes: selection.nodes ?? [],
     };
+    const startedAt = Date.now();
+    let ranSteps = false;
     const ok =
       selection.nodes?.length === 0 ||
       (await runNinja(call, snapshot.graph.secrets, cancel.signal, {
-        progress: (done, total, description) =>
-          caller.notify('build/progress', { build: id, done, total, description }),
+        progress(done, total, description) {
+          ranSteps = true;
+          caller.notify('build/progress', { build: id, done, total, description });
+        },
         output: (text) => caller.notify('build/output', { build: id, text }),
         problem(problem) {
           const key = problemLine(problem);
@@ -168,6 +173,7 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
           caller.notify('build/diagnostic', { build: id, ...problem });
         },
       }));
+    if (ranSteps) outdateLateSaves(root, builddir, snapshot.manifest.plan, startedAt);
     const hadDiagnostics = this.diagnostics.length > 0;
     this.diagnostics = [...found.values()];
     if (hadDiagnostics || found.size > 0) this.emit('diagnostics');

@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { privateDirectory } from '../../emit/layout.js';
+import { ninjaLog, privateDirectory } from '../../emit/layout.js';
 import { readIfThere, replaceFile } from '../../emit/steps/files.js';
 import { digest } from '../../graph/digest.js';
 import { UserError } from '../../graph/user-error.js';
@@ -62,7 +62,7 @@ export function claimBuildDirectory(builddir: string, root: string): boolean {
   fs.mkdirSync(privateDirectory(builddir), { recursive: true });
   fs.chmodSync(privateDirectory(builddir), 0o700);
   // The objects are of another checkout's sources, whatever their timestamps say.
-  if (owner !== undefined) fs.rmSync(`${builddir}/.ninja_log`, { force: true });
+  if (owner !== undefined) fs.rmSync(ninjaLog(builddir), { force: true });
   replaceFile(ownerFile(builddir), `${JSON.stringify({ version: 1, root })}\n`);
   return true;
 }

@@ -2,6 +2,7 @@
 
 import fs from 'node:fs';
 import { formatDepfile } from '../../emit/depfile.js';
+import { ninjaLog } from '../../emit/layout.js';
 import { MANIFEST_SIGNATURE } from '../../emit/ninja.js';
 import { headOf, openIfThere, readIfThere, writeIfChanged } from '../../emit/steps/files.js';
 import { baseName, directoryName, isWithin, joinPath } from '../../graph/paths.js';
@@ -77,7 +78,7 @@ export class ManifestFiles {
     const { mtimeNs } = fs.statSync(file, { bigint: true });
     this.stampedAt = fs.statSync(file).mtimeMs;
     // Ninja also goes by the time in its log. `ninja -t restat` would rewrite that under a running build; a line added is safe.
-    const log = `${this.options.builddir}/.ninja_log`;
+    const log = ninjaLog(this.options.builddir);
     if (/^# ninja log v[5-7]\n/.test(headOf(log, 16))) fs.appendFileSync(log, `0\t0\t${mtimeNs}\t${stamp}\t0\n`);
   }
 
