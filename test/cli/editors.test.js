@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { target } from '../rig/evaluation.js';
+import { ended } from '../rig/processes.js';
 import { app, CHECKOUT, Project } from '../rig/project.js';
 import { needs, test } from '../rig/test.js';
 import { until } from '../rig/until.js';
@@ -55,9 +56,12 @@ async function inNeovim(project, file, lua) {
         return select(2, next(vim.lsp.buf_request_sync(0, 'textDocument/' .. method, params, 60000))).result
       end
       local ok, result = pcall(function() ${lua} end)
+      vim.fn.writefile(vim.tbl_map(tostring, vim.api.nvim_get_proc_children(vim.fn.getpid())), '../servers')
       io.stdout:write(vim.json.encode(ok and result or { failure = result }))
       vim.cmd('qall!')`,
   });
+  // A language server outlives Neovim by a moment, in which clangd still writes its index.
+  project.afterwards(() => Promise.all(project.lines('../servers').map(ended)));
   return project.json([
     'nvim',
     '--headless',
