@@ -8,7 +8,7 @@ import type { Variant } from '../graph/model.js';
 import type { Compile, Prelude, Producer } from './edges.js';
 import { Plan } from './plan.js';
 import type { PreludeUse } from './rules/compile.js';
-import { type Exports, exportsOf, type Forwarders, forwarders, sameView } from './rules/headers.js';
+import { type Exports, exportsOf, type Forwarders, forwarders, sameView, viewOf } from './rules/headers.js';
 import { precompile } from './rules/prelude.js';
 import type { Peers } from './rules/product.js';
 import { planObjects, type VariantObjects, viewsOf } from './rules/variant-objects.js';
@@ -35,6 +35,12 @@ function sameExports(a: readonly Exports[], b: readonly Exports[]): boolean {
         (each.name === b[index]?.name && isDeepStrictEqual([...each.headers], [...b[index].headers])),
     )
   );
+}
+
+/** Whether what this variant adds to other targets' views is the same in `graph`. */
+function looksTheSameIn(graph: Graph, variant: Variant): boolean {
+  const current = graph.find(variant.name, variant.config);
+  return current !== undefined && sameView(viewOf([variant]), viewOf([current]));
 }
 
 export class Planner {
@@ -102,10 +108,13 @@ export class Planner {
       this.planned.delete(variant);
       changed.push(variant);
     }
+    // Most edits change no view, and working one out takes a walk over all that its target reaches.
+    const keepsViews =
+      this.last && graph.isShapedLike(this.last.graph) && changed.every((variant) => looksTheSameIn(graph, variant));
     for (const variant of isColdStart ? changed : graph.dependents(changed)) {
       if (graph.find(variant.name, variant.config) !== variant) continue;
       const old = this.planned.get(variant)?.objects;
-      const views = viewsOf(graph, variant);
+      const views = old && keepsViews ? old.views : viewsOf(graph, variant);
       // Generated sources may come from a tool that has moved.
       const holds = old && old.edges.length === 0 && old.views.every((view, index) => sameView(view, views[index]));
       const objects = holds ? old : planObjects(new Scope(this.settings, graph, variant), views);

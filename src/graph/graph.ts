@@ -110,6 +110,11 @@ export class Graph implements Contents {
     return { referrers, problems: embeds ? problems.concat(this.containmentCycles()) : problems };
   }
 
+  /** True only where both have the same variants, naming the same targets in the same order. */
+  isShapedLike(other: Graph): boolean {
+    return this.names === other.names;
+  }
+
   find(name: string, config: string | undefined): Variant | undefined {
     for (const variant of this.targets.get(name) ?? []) if (variant.config === config) return variant;
     return undefined;

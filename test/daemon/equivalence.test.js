@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { coldRun } from '../rig/cold.js';
+import { target } from '../rig/evaluation.js';
 import { Project } from '../rig/project.js';
 import { randomEditor, seeded, START } from '../rig/random-edits.js';
 import { test } from '../rig/test.js';
@@ -37,3 +38,28 @@ for (const [offset, flags] of [[], [], ['-b', 'out'], ['--no-watch'], ['--no-wat
     t.is(`${await project.output('rave gen -o -')}\n`, project.manifest);
   });
 }
+
+test('a change to what a library exports or requires reaches those who see it through another', async (t) => {
+  const project = new Project(t, {
+    'default.rave': `load */*.rave\n${target('require middle\nsources top.c', 'top')}${target('require base', 'middle')}${target('headers extra.h', 'extra')}`,
+    'base/default.rave': target('headers **/*.h\n# more', 'base'),
+    'top.c': '',
+    'extra.h': '',
+  });
+  const client = await project.daemon(['--no-watch']);
+  const edits = {
+    'its first header': () => project.write({ 'base/a.h': '' }),
+    'a header in another directory': () => project.write({ 'base/more/b.h': '' }),
+    'a header that no depfile can name': () => project.write({ 'base/c&d.h': '' }),
+    'a new requirement': () => project.edit('base/default.rave', '# more', 'require extra'),
+    'no headers': () => project.edit('base/default.rave', 'headers **/*.h', ''),
+  };
+  const compileOfTop = () => /^rule top-[^]*?top\.c\.o.*/m.exec(project.manifest)[0];
+  for (const [name, edit] of Object.entries(edits)) {
+    const before = compileOfTop();
+    edit();
+    await client.call('sync');
+    t.not(compileOfTop(), before, name);
+    t.is(project.manifest, (await coldRun(project)).manifest, name);
+  }
+});
