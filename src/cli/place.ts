@@ -2,6 +2,7 @@
 
 import fs from 'node:fs';
 import { UserError } from '../graph/user-error.js';
+import { statOf } from '../graph/world/disk-input.js';
 import { DEFAULT_FILE, findRoot, STATE_FILE } from '../ipc/address.js';
 
 export interface Place {
@@ -11,8 +12,7 @@ export interface Place {
 }
 
 export function realDirectory(directory = '.'): string {
-  if (!fs.statSync(directory, { throwIfNoEntry: false })?.isDirectory())
-    throw new UserError(`no such directory: ${directory}`);
+  if (!statOf(directory)?.isDirectory()) throw new UserError(`no such directory: ${directory}`);
   return fs.realpathSync.native(directory);
 }
 

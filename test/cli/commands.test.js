@@ -29,6 +29,7 @@ test('mistakes get a short message: 2 for usage, 1 for the rest', async (t) => {
     ['rave gen --platform windows', 2, /macos, linux/],
     ['rave build', 1, /no default.rave .*'rave init' writes one/],
     ['rave -C nowhere build', 1, /no such directory: nowhere/],
+    ['rave -C default.rave/below build', 1, /no such directory: default.rave\/below/],
     ['rave gen other.rave', 1, /cannot read 'other.rave'/],
   ]) {
     const result = await project.try(command);
