@@ -69,12 +69,11 @@ export class Audit {
   }
 
   /** `done` are not to run again in this build, whatever their entries say. */
-  async verdicts(jobs: readonly Job[], done?: ReadonlySet<Job>): Promise<Map<Job, Verdict>> {
+  async verdicts(jobs: readonly Job[], done?: Pick<ReadonlySet<Job>, 'has'>): Promise<Map<Job, Verdict>> {
     const { ledger, recorder } = this;
     const verdicts = new Map<Job, Verdict>();
-    for (const job of jobs) {
-      const verdict = verdictOn(job, ledger, recorder, this.subject.writer);
-      if (!verdict || done?.has(job)) continue;
+    for (const [job, verdict] of this.notCurrent(jobs)) {
+      if (done?.has(job)) continue;
       verdicts.set(
         job,
         verdict === 'unrecorded' ? await verdictOnUnrecorded(job, ledger, recorder, this.amendments) : verdict,
@@ -85,17 +84,10 @@ export class Audit {
 
   /** The work that changes to these files make, if nothing else has changed. That is not checked. */
   likelyWork(jobs: readonly Job[], saved: ReadonlySet<string>): Work {
-    const { ledger, recorder, subject } = this;
     const verdicts = new Map<Job, Verdict>();
-    ledger.facts.suspects = saved;
-    try {
-      for (const job of jobs) {
-        const verdict = verdictOn(job, ledger, recorder, subject.writer);
-        if (verdict === 'unrecorded') return new Map();
-        if (verdict) verdicts.set(job, verdict);
-      }
-    } finally {
-      ledger.facts.suspects = undefined;
+    for (const [job, verdict] of this.ledger.facts.suspectingOnly(saved, () => this.notCurrent(jobs))) {
+      if (verdict === 'unrecorded') return new Map();
+      verdicts.set(job, verdict);
     }
     return this.work(jobs, verdicts);
   }
@@ -104,10 +96,13 @@ export class Audit {
   work(jobs: readonly Job[], verdicts: ReadonlyMap<Job, Verdict>): Work {
     const { facts, entries, root } = this.ledger;
     const work: Work = new Map();
+    const checklist = this.ledger.checklistFor(jobs);
     const due = new Set<Fact>();
+    const mayFollow = new Set<string>();
     const isDue = ({ fact }: Reading): boolean => due.has(fact);
     for (const job of verdicts.size > 0 ? jobs : []) {
       const verdict = verdicts.get(job);
+      if (!verdict && checklist.isTicked(job) && !mayFollow.has(job.key)) continue;
       const entry =
         due.size > 0 && (!verdict || verdict.otherwise) ? (verdict?.otherwise ?? entries.get(job.key)) : undefined;
       const input = entry?.reads.find(isDue) ?? entry?.found.find(isDue);
@@ -115,7 +110,11 @@ export class Audit {
       if (cause) work.set(job, { cause, otherwise: verdict?.otherwise, follows: true });
       else if (verdict) work.set(job, verdict);
       else continue;
-      for (const output of job.outputs) due.add(facts.get('file', joinPath(root, output)));
+      for (const output of job.outputs) {
+        const fact = facts.get('file', joinPath(root, output));
+        due.add(fact);
+        for (const key of checklist.usersOf(fact)) mayFollow.add(key);
+      }
     }
     return work;
   }
@@ -201,6 +200,19 @@ export class Audit {
       [...work].filter(isNews).map(([{ key }]) => key),
     );
     log.refresh();
+  }
+
+  private notCurrent(jobs: readonly Job[]): Map<Job, Verdict | 'unrecorded'> {
+    const { ledger, recorder, subject } = this;
+    const checklist = ledger.checklistFor(jobs);
+    const found = new Map<Job, Verdict | 'unrecorded'>();
+    for (const job of checklist.unticked(ledger.facts)) {
+      const verdict = verdictOn(job, ledger, recorder, subject.writer);
+      const entry = ledger.entries.get(job.key);
+      if (verdict) found.set(job, verdict);
+      else if (entry) checklist.tick(job, entry);
+    }
+    return found;
   }
 
   private lookAgain(): Recorder {

@@ -72,8 +72,7 @@ export class Facts {
   readonly unsaved = new Set<Fact>();
   /** The named files that have changed since someone last took them from here, with their values before. */
   readonly changedNames = new Map<Fact, string>();
-  /** While this is set, any other file is taken to be as it was at the last look, however long ago. */
-  suspects: ReadonlySet<string> | undefined;
+  private suspects: ReadonlySet<Fact> | undefined;
   private readonly tables = new Map<FactKind, Map<string, Fact>>();
   private look = 0;
   private lookStartedAt = 0;
@@ -107,8 +106,18 @@ export class Facts {
     this.lookStartedAt = Date.now();
   }
 
+  /** During `work`, any other file is taken to be as it was at the last look, however long ago. */
+  suspectingOnly<T>(files: Iterable<string>, work: () => T): T {
+    this.suspects = new Set([...files].flatMap((file) => this.table('file').get(file) ?? []));
+    try {
+      return work();
+    } finally {
+      this.suspects = undefined;
+    }
+  }
+
   now(fact: Fact): string {
-    const isTrusted = this.suspects?.has(fact.name) === false && fact.kind === 'file' && fact.lookedIn >= 0;
+    const isTrusted = this.suspects?.has(fact) === false && fact.kind === 'file' && fact.lookedIn >= 0;
     return isTrusted || fact.lookedIn >= this.oldestValidLook ? (fact.value ?? '') : this.afresh(fact);
   }
 

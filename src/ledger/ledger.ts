@@ -5,9 +5,11 @@ import { DiskInput, type Stamp, statOf } from '../graph/world/disk-input.js';
 import type { Problem } from '../ipc/protocol.js';
 import { BuildLog, isOutdated } from '../ninja/build-log.js';
 import { DepsLog } from '../ninja/deps-log.js';
+import { Checklist } from './checklist.js';
 import { namesProbe } from './directory-names.js';
 import { doubtful, type Entry, type Search, Table, type Toolchain } from './entries.js';
 import { type Authorship, type Fact, type FactKind, Facts, type Reading } from './facts.js';
+import type { Job } from './jobs.js';
 import { Journal, ledgerFile } from './journal.js';
 
 /** Readings and searches are numbered in the order of their rows, and later rows name them by number. */
@@ -28,7 +30,7 @@ const MOST_WASTE = 3;
 export class Ledger {
   readonly facts: Facts;
   /** By each step's first output. */
-  readonly entries = new Table<Entry>();
+  readonly entries: Table<Entry>;
   readonly warnings = new Table<readonly Problem[]>();
   readonly toolchains = new Table<Toolchain>();
   /** Every directory where some step looked for a header or a library, with the names in it. */
@@ -40,6 +42,7 @@ export class Ledger {
   private savedAsRunning = false;
   private readonly journal: Journal;
   private readonly searches = new Map<string, Search>();
+  private checklist: Checklist | undefined;
   private numbers = new Map<Reading | Search, number>();
   private count = 0;
   private rows = 0;
@@ -49,8 +52,10 @@ export class Ledger {
     readonly builddir: string,
   ) {
     this.facts = new Facts(root);
-    this.log = new BuildLog(builddir);
-    this.deps = new DepsLog(builddir);
+    const untick = (key?: string): void => this.checklist?.untick(key);
+    this.entries = new Table<Entry>(untick);
+    this.log = new BuildLog(builddir, untick);
+    this.deps = new DepsLog(builddir, untick);
     this.journal = new Journal(ledgerFile(builddir));
   }
 
@@ -70,6 +75,12 @@ export class Ledger {
   /** False once another process has written to it. */
   get isCurrent(): boolean {
     return this.journal.isAsWeLeftIt;
+  }
+
+  /** The last one is kept, since people build the same thing again and again. */
+  checklistFor(jobs: readonly Job[]): Checklist {
+    if (this.checklist?.jobs !== jobs) this.checklist = new Checklist(jobs);
+    return this.checklist;
   }
 
   /** One object for all equal searches. */

@@ -38,7 +38,11 @@ export class BuildLog {
   private readonly file: GrowingFile;
   private latest = 0;
 
-  constructor(builddir: string) {
+  /** `onChange` gets each output with a new line, and nothing when the log has been replaced. */
+  constructor(
+    builddir: string,
+    private readonly onChange?: (output?: string) => void,
+  ) {
     this.file = new GrowingFile(ninjaLog(builddir));
   }
 
@@ -48,6 +52,7 @@ export class BuildLog {
       const text = bytes.toString('utf8', 0, whole);
       if (isAnother) {
         this.runs.clear();
+        this.onChange?.();
         this.version = Number(/^# ninja log v(\d+)\n/.exec(text)?.[1]) || undefined;
         this.latest = stats?.birthtimeMs ?? 0;
       }
@@ -62,6 +67,7 @@ export class BuildLog {
     const time = Number(nanoseconds) / 1e6;
     const id = digest(`${start} ${end} ${nanoseconds} ${commandHash}`);
     this.runs.set(output, { id, start: Number(start), end: Number(end), time, notBefore: this.latest, commandHash });
+    this.onChange?.(output);
     if (time < Date.now()) this.latest = Math.max(this.latest, time);
   }
 }

@@ -20,7 +20,10 @@ export class DepsLog {
   private readonly inputs = new Map<string, Buffer>();
   private records = 0;
 
-  constructor(builddir: string) {
+  constructor(
+    builddir: string,
+    private readonly onReplaced?: () => void,
+  ) {
     this.file = new GrowingFile(depsLogFile(builddir));
   }
 
@@ -44,6 +47,7 @@ export class DepsLog {
       this.paths = [];
       this.inputs.clear();
       this.records = 0;
+      this.onReplaced?.();
       const hasHead =
         bytes.length >= SIGNATURE.length + 4 && bytes.toString('latin1', 0, SIGNATURE.length) === SIGNATURE;
       this.isReadable = !hasHead || bytes.readUInt32LE(SIGNATURE.length) === FORMAT;

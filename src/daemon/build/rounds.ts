@@ -80,8 +80,8 @@ export class Rounds {
     const check = async (): Promise<boolean> => {
       // Ninja has to be under way first, since the check gives no other work a turn.
       await nextTurn();
-      const others = work.size > 0 ? closure.jobs.filter((job) => !work.has(job)) : [];
-      const holds = (await headStart.graphHolds()) && (await audit.verdicts(others)).size === 0;
+      const holds =
+        (await headStart.graphHolds()) && (work.size === 0 || (await audit.verdicts(closure.jobs, work)).size === 0);
       if (holds) headStart.confirm();
       else abandon.abort();
       return holds;
