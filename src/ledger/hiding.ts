@@ -116,12 +116,14 @@ export class Hiding {
   private lookedIn({ kind, quoted, directories }: Search, homes: readonly string[]): string[] {
     const searched = [...quoted, ...directories];
     const bases = kind === 'headers' ? unique([...homes, ...searched]) : searched;
-    const below = unique(homes.flatMap((home) => this.namesWithin(searched, home))).filter(Boolean);
+    // A library lies right in a searched directory, unless it is a framework.
+    const goesDown = kind === 'headers' || homes.some((home) => home.includes('.framework'));
+    const below = goesDown ? unique(homes.flatMap((home) => this.namesWithin(searched, home))).filter(Boolean) : [];
     const looked = new Set(bases);
     for (const base of bases) {
-      const top = this.namesIn(base);
-      for (const path of kind === 'headers' || below.some((each) => each.includes('.framework')) ? below : []) {
-        let [directory, names] = [base, top];
+      this.putOnRecord(base);
+      for (const path of below) {
+        let [directory, names] = [base, this.namesIn(base)];
         for (const name of path.split('/')) {
           if (!names.has(name)) break;
           looked.add((directory += `/${name}`));
@@ -137,10 +139,15 @@ export class Hiding {
   private namesIn(directory: string): ReadonlySet<string> {
     let names = this.listings.get(directory);
     if (names) return names;
-    const { directories } = this.ledger;
-    if (!directories.has(directory)) directories.set(directory, new DiskInput(directory, namesProbe));
-    names = namesAmong(directories.get(directory)?.value ?? '');
+    names = namesAmong(this.putOnRecord(directory).value);
     return this.listings.set(directory, names) && names;
+  }
+
+  private putOnRecord(directory: string): DiskInput<string> {
+    const { directories } = this.ledger;
+    let input = directories.get(directory);
+    if (!input) directories.set(directory, (input = new DiskInput(directory, namesProbe)));
+    return input;
   }
 
   /** What a path is called from each of these directories that holds it. */
