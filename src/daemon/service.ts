@@ -6,6 +6,7 @@ import { getHeapStatistics } from 'node:v8';
 import { hasErrors } from '../graph/diagnostic.js';
 import { redact } from '../graph/secrets.js';
 import { UserError } from '../graph/user-error.js';
+import { allowStampThread } from '../graph/world/stamp-thread.js';
 import { socketPath } from '../ipc/address.js';
 import {
   type BuildParams,
@@ -129,6 +130,7 @@ export class Service {
   async watch(settings = DEFAULT_WATCHING): Promise<LiveProject> {
     const { LiveProject } = await import('./watch/live.js');
     if (!this.live) {
+      allowStampThread();
       this.live = new LiveProject(this.project, settings);
       this.live.watcher.on('touched', (file) => this.builder.saves.add(file));
     }

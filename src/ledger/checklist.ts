@@ -21,6 +21,7 @@ export class Checklist {
 
   /** In the order of `jobs`. */
   unticked(facts: Facts): Job[] {
+    facts.lookAtAll(this.users.keys());
     this.users.forEach(({ value, keys }, fact) => {
       if (facts.now(fact) === value) return;
       for (const key of keys) this.ticked.delete(key);

@@ -4,6 +4,7 @@ import { digest } from '../graph/digest.js';
 import { DiskInput, type Probe } from '../graph/world/disk-input.js';
 import { fingerprintProbe } from '../graph/world/probes.js';
 import { resolveProgram } from '../graph/world/programs.js';
+import { checkEach } from '../graph/world/stamp-thread.js';
 import type { Environment } from '../graph/world/world.js';
 
 /**
@@ -117,8 +118,22 @@ export class Facts {
   }
 
   now(fact: Fact): string {
-    const isTrusted = this.suspects?.has(fact) === false && fact.kind === 'file' && fact.lookedIn >= 0;
-    return isTrusted || fact.lookedIn >= this.oldestValidLook ? (fact.value ?? '') : this.afresh(fact);
+    return this.needsLook(fact) ? this.afresh(fact) : (fact.value ?? '');
+  }
+
+  /** Quicker than `now` for each. */
+  lookAtAll(facts: Iterable<Fact>): void {
+    const files: Fact[] = [];
+    const inputs: DiskInput<string>[] = [];
+    for (const fact of facts) {
+      if (!fact.input || !this.needsLook(fact)) continue;
+      files.push(fact);
+      inputs.push(fact.input);
+    }
+    checkEach(inputs, (input, isSame, index) => {
+      const fact = files[index];
+      if (fact) this.set(fact, isSame ? input.value : this.find(fact));
+    });
   }
 
   afresh(fact: Fact): string {
@@ -136,6 +151,11 @@ export class Facts {
     }
     fact.lookedIn = this.look;
     fact.lookedAt = this.lookStartedAt;
+  }
+
+  private needsLook(fact: Fact): boolean {
+    if (fact.lookedIn >= this.oldestValidLook) return false;
+    return this.suspects?.has(fact) !== false || fact.kind !== 'file' || fact.lookedIn < 0;
   }
 
   private find(fact: Fact): string {

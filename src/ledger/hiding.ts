@@ -8,6 +8,7 @@
 import { unique } from '../graph/lists.js';
 import { baseName, directoryName, isWithin } from '../graph/paths.js';
 import { DiskInput } from '../graph/world/disk-input.js';
+import { checkEach } from '../graph/world/stamp-thread.js';
 import { shownPath } from './causes.js';
 import { type Change, changeBetween, namesAmong, namesProbe } from './directory-names.js';
 import type { Disk } from './disk.js';
@@ -36,11 +37,11 @@ export class Hiding {
   review(): void {
     const { directories, entries } = this.ledger;
     const changes: Change[] = [];
-    for (const [directory, input] of directories) {
-      const { value, stamp } = input;
-      if (input.recheck() === 'changed') changes.push(changeBetween(directory, value, input.value));
-      if (input.value !== value || input.stamp !== stamp) directories.unsaved.add(directory);
-    }
+    checkEach([...directories.values()], (input, isSame) => {
+      const { path, value, stamp } = input;
+      if (!isSame && input.recheck() === 'changed') changes.push(changeBetween(path, value, input.value));
+      if (input.value !== value || input.stamp !== stamp) directories.unsaved.add(path);
+    });
     for (const [key, entry] of this.affected(changes, entries)) {
       const doubt = this.doubtAbout(entry, changes);
       if (doubt) entries.set(key, { ...entry, doubt });

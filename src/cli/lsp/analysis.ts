@@ -46,7 +46,7 @@ export class Analyser {
     );
     this.watcher.on(
       'suspects',
-      (suspects) => this.current?.generator.world.recheck(suspects).changed.length && onChange(),
+      (suspects) => this.current?.generator.world.recheck(suspects && [...suspects]).changed.length && onChange(),
     );
   }
 

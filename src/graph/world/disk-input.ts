@@ -99,9 +99,15 @@ export class DiskInput<T = unknown> extends Cell<T> {
     }
   }
 
+  /** While the path has this stamp, the fact is the same. */
+  get decisiveStamp(): Stamp | undefined {
+    return this.witnesses[0] === this.path ? this.stamp : undefined;
+  }
+
   recheck(): Recheck {
     const stats = statOf(this.path);
-    if (this.stamp && hasStamp(stats, this.stamp) && this.witnesses[0] === this.path) return 'same';
+    const stamp = this.decisiveStamp;
+    if (stamp && hasStamp(stats, stamp)) return 'same';
 
     const trusted = !stats || !isTooRecent(stats);
     const fresh = this.probe.read(this.path, stats);

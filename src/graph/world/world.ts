@@ -23,6 +23,7 @@ import {
   textProbe,
 } from './probes.js';
 import { findProgram } from './programs.js';
+import { checkEach } from './stamp-thread.js';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -141,12 +142,12 @@ export class World {
   }
 
   /** Compares inputs with the disk, and takes in what differs. */
-  recheck(inputs: Iterable<DiskInput> = this.diskInputs()): Record<Exclude<Recheck, 'same'>, DiskInput[]> {
+  recheck(inputs: readonly DiskInput[] = this.diskInputs()): Record<Exclude<Recheck, 'same'>, DiskInput[]> {
     const found = { touched: [] as DiskInput[], changed: [] as DiskInput[] };
-    for (const input of inputs) {
-      const result = this.passes.isUsed(input) ? input.recheck() : 'same';
+    checkEach(inputs, (input, isSame) => {
+      const result = !isSame && this.passes.isUsed(input) ? input.recheck() : 'same';
       if (result !== 'same') found[result].push(input);
-    }
+    });
     return found;
   }
 
