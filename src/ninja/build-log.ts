@@ -5,12 +5,18 @@ import { digest } from '../graph/digest.js';
 import { headOf } from '../system/files.js';
 import { GrowingFile } from '../system/growing-file.js';
 
-const HEAD = /^# ninja log v([5-7])\n/;
+const HEAD = /^# ninja log v(\d+)\n/;
+/** Those of ninja 1.10 to 1.13. */
+const VERSIONS = [5, 6, 7];
 /** No command has this hash, so ninja runs a step that is logged with it. */
 const NO_COMMAND = '0';
 
 export function ninjaLog(builddir: string): string {
   return `${builddir}/.ninja_log`;
+}
+
+function versionIn(text: string): number | undefined {
+  return Number(HEAD.exec(text)?.[1]) || undefined;
 }
 
 /** The last time that ninja ran a step. */
@@ -25,6 +31,7 @@ export interface Run {
   /** The latest time in the lines above it. */
   readonly notBefore: number;
   readonly commandHash: string;
+  readonly line: string;
 }
 
 export function isOutdated({ commandHash }: Run): boolean {
@@ -35,7 +42,7 @@ export class BuildLog {
   readonly runs = new Map<string, Run>();
   /** 5 is that of ninja 1.10 and 1.11. */
   version: number | undefined;
-  private readonly file: GrowingFile;
+  readonly file: GrowingFile;
   private latest = 0;
 
   /** `onChange` gets each output with a new line, and nothing when the log has been replaced. */
@@ -46,6 +53,10 @@ export class BuildLog {
     this.file = new GrowingFile(ninjaLog(builddir));
   }
 
+  get isReadable(): boolean {
+    return this.version !== undefined && VERSIONS.includes(this.version);
+  }
+
   refresh(): void {
     this.file.read((bytes, isAnother, stats) => {
       const whole = bytes.lastIndexOf('\n') + 1;
@@ -53,7 +64,7 @@ export class BuildLog {
       if (isAnother) {
         this.runs.clear();
         this.onChange?.();
-        this.version = Number(/^# ninja log v(\d+)\n/.exec(text)?.[1]) || undefined;
+        this.version = versionIn(text);
         this.latest = stats?.birthtimeMs ?? 0;
       }
       for (const line of text.split('\n')) this.take(line);
@@ -61,12 +72,22 @@ export class BuildLog {
     });
   }
 
+  /** Adds another log's lines for these outputs. Both must be of one version, unless this one is empty. */
+  copyFrom(other: BuildLog, outputs: Iterable<string>): void {
+    this.refresh();
+    const lines = [...outputs].flatMap((output) => other.runs.get(output)?.line ?? []);
+    if (this.file.isEmpty) lines.unshift(`# ninja log v${other.version}`);
+    fs.appendFileSync(this.file.path, lines.map((line) => `${line}\n`).join(''));
+    this.refresh();
+  }
+
   private take(line: string): void {
     const [start, end, nanoseconds, output = '', commandHash] = line.split('\t');
     if (!commandHash) return;
     const time = Number(nanoseconds) / 1e6;
     const id = digest(`${start} ${end} ${nanoseconds} ${commandHash}`);
-    this.runs.set(output, { id, start: Number(start), end: Number(end), time, notBefore: this.latest, commandHash });
+    const notBefore = this.latest;
+    this.runs.set(output, { id, start: Number(start), end: Number(end), time, notBefore, commandHash, line });
     this.onChange?.(output);
     if (time < Date.now()) this.latest = Math.max(this.latest, time);
   }
@@ -74,7 +95,8 @@ export class BuildLog {
 
 /** `ninja -t restat` would rewrite the log under a running build. A line added is safe. */
 function append(builddir: string, lines: string): void {
-  if (lines && HEAD.test(headOf(ninjaLog(builddir), 16))) fs.appendFileSync(ninjaLog(builddir), lines);
+  if (lines && VERSIONS.includes(versionIn(headOf(ninjaLog(builddir), 16)) ?? 0))
+    fs.appendFileSync(ninjaLog(builddir), lines);
 }
 
 /** Tells ninja that an output is as new as its file says. */

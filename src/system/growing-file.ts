@@ -14,6 +14,15 @@ export class GrowingFile {
 
   constructor(readonly path: string) {}
 
+  /** As of the last read. A missing file is empty. */
+  get isEmpty(): boolean {
+    return !this.stats?.size;
+  }
+
+  get isAllTaken(): boolean {
+    return this.offset === (this.stats?.size ?? 0);
+  }
+
   /**
    * Hands over what is new, and `take` says how much of that was whole. With `isAnother`, the file was replaced, and the
    * bytes are from its start.

@@ -1,9 +1,7 @@
 /** Brings steps up to date: the ledger says which are stale, ninja runs those, and the ledger records them. */
 
-import fs from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { privateDirectory } from '../../emit/layout.js';
-import type { Part } from '../../emit/ninja.js';
 import { digest } from '../../graph/digest.js';
 import { NO_WORK } from '../../ipc/protocol.js';
 import type { Audit, Work } from '../../ledger/audit.js';
@@ -16,14 +14,16 @@ import { replaceFile } from '../../system/files.js';
 import type { Snapshot } from '../project/outputs.js';
 import type { Commentary } from './commentary.js';
 import { type HeadStart, suitsHeadStart } from './head-start.js';
+import { type NinjaInput, withSmallManifest } from './small-manifest.js';
 
 /**
  * A round can show more to do: a generated header that hides another, or a named file that a step may have written.
  * A step that is still stale after this many is left to the next build.
  */
 const MOST_TRIES = 3;
-/** Steps are recorded as they finish, so that a killed build loses little. */
-const RECORD_EVERY_MS = 2000;
+/** Steps are recorded as they finish, so that a killed build loses little, and a short one has little left to record. */
+const SHORTEST_PAUSE_MS = 60;
+const LONGEST_PAUSE_MS = 2000;
 
 export interface RoundParts {
   readonly snapshot: Snapshot;
@@ -34,8 +34,6 @@ export interface RoundParts {
   /** The outputs of steps that are to run once, stale or not. */
   readonly forced: readonly string[];
 }
-
-let lastManifest = 0;
 
 export class Rounds {
   /** The cause of each step that was given to ninja. */
@@ -59,10 +57,7 @@ export class Rounds {
         this.isSettled = !isWhole && this.done.size === 0;
         break;
       }
-      const ok = isWhole
-        ? await this.round(closure.jobs, work, { manifest: snapshot.options.output, nodes: nodes ?? [] }, signal)
-        : await this.runParts(closure, work, signal);
-      if (!ok) return false;
+      if (!(await this.round(closure, work, signal, isWhole ? (nodes ?? []) : undefined))) return false;
       for (const [job, { follows }] of work) {
         if (!follows) tries.set(job, (tries.get(job) ?? 0) + 1);
         if (tries.get(job) === MOST_TRIES) this.done.add(job);
@@ -86,7 +81,7 @@ export class Rounds {
       else abandon.abort();
       return holds;
     };
-    const running = work.size === 0 || this.runParts(closure, work, AbortSignal.any([signal, abandon.signal]));
+    const running = work.size === 0 || this.round(closure, work, AbortSignal.any([signal, abandon.signal]));
     const [ok, holds] = await Promise.all([running, check().finally(() => running)]);
     // What has finished unseen runs again, so that its warnings are shown.
     if (!holds) audit.outdate(work);
@@ -95,15 +90,15 @@ export class Rounds {
 
   /** What a build would run. It asks ninja about the steps that only ninja can judge. */
   async foresee(closure: Closure): Promise<Work> {
-    const { audit, call, signal } = this.parts;
+    const { audit, call, snapshot, signal } = this.parts;
     const verdicts = await this.verdicts(closure);
     const unsure = [...verdicts].flatMap(([job, { otherwise }]) => (otherwise ? job : []));
     const dirty = new Set<string>();
     const progress = (_done: number, _total: number, description: string): void => void dirty.add(description);
     const knows =
       unsure.length > 0 &&
-      (await this.withManifest(closure.parts(unsure), (manifest) =>
-        runNinja({ ...call, ...manifest, dryRun: true, verbose: false }, [], signal, { progress }),
+      (await withSmallManifest(snapshot, audit.ledger, closure.parts(unsure), ({ manifest, nodes }) =>
+        runNinja({ ...call, manifest, nodes, dryRun: true, verbose: false }, [], signal, { progress }),
       ));
     for (const job of knows ? unsure : []) if (!dirty.has(descriptionOf(job))) verdicts.delete(job);
     return audit.work(closure.jobs, verdicts);
@@ -131,26 +126,6 @@ export class Rounds {
     return verdicts;
   }
 
-  private runParts(closure: Closure, work: Work, signal: AbortSignal): Promise<boolean> {
-    return this.withManifest(closure.parts(work.keys()), (manifest) =>
-      this.round([...work.keys()], work, manifest, signal),
-    );
-  }
-
-  private async withManifest<T>(
-    parts: readonly Part[],
-    use: (manifest: Pick<NinjaCall, 'manifest' | 'nodes'>) => Promise<T>,
-  ): Promise<T> {
-    const { plan, writer } = this.parts.snapshot.manifest;
-    const manifest = `${privateDirectory(this.parts.call.builddir)}/stale-${process.pid}-${++lastManifest}.ninja`;
-    try {
-      fs.writeFileSync(manifest, writer.renderParts(plan, parts));
-      return await use({ manifest, nodes: [] });
-    } finally {
-      fs.rmSync(manifest, { force: true });
-    }
-  }
-
   /** A ninja that compacts the log keeps only what its manifest has, so the whole manifest has to do it. */
   private async compactDeps(): Promise<void> {
     const { audit, call, snapshot, signal } = this.parts;
@@ -159,21 +134,31 @@ export class Rounds {
     audit.ledger.deps.refresh();
   }
 
+  /** With `nodes`, ninja gets the whole manifest. */
+  private async round(closure: Closure, work: Work, signal: AbortSignal, nodes?: readonly string[]): Promise<boolean> {
+    const { audit, snapshot } = this.parts;
+    for (const [job, { cause }] of work) if (!this.causes.has(job)) this.causes.set(job, cause);
+    await this.compactDeps();
+    audit.open(work);
+    if (nodes) return this.run(closure.jobs, work, { manifest: snapshot.options.output, nodes }, signal);
+    return withSmallManifest(snapshot, audit.ledger, closure.parts(work.keys()), (input) =>
+      this.run([...work.keys()], work, input, signal),
+    );
+  }
+
   /** `jobs` are all that this ninja can run. */
-  private async round(
+  private async run(
     jobs: readonly Job[],
     work: Work,
-    manifest: Pick<NinjaCall, 'manifest' | 'nodes'>,
+    { sideLogs, ...manifest }: NinjaInput,
     signal: AbortSignal,
   ): Promise<boolean> {
     const { audit, call, snapshot, commentary } = this.parts;
     const { ledger } = audit;
-    for (const [job, { cause }] of work) if (!this.causes.has(job)) this.causes.set(job, cause);
-    await this.compactDeps();
-    audit.open(work);
     const waiting = new Map(jobs.map((job) => [job, ledger.log.runs.get(job.key)?.id]));
     const origin = Date.now();
     const record = async (isWanted: (job: Job) => boolean): Promise<void> => {
+      sideLogs?.passOn();
       ledger.log.refresh();
       const finished: Job[] = [];
       for (const [job, before] of waiting) {
@@ -191,7 +176,11 @@ export class Rounds {
       commentary.listener(work),
     );
     try {
-      while (!(await isOver(ninja, RECORD_EVERY_MS))) {
+      for (
+        let pause = SHORTEST_PAUSE_MS;
+        !(await isOver(ninja, pause));
+        pause = Math.min(pause * 1.5, LONGEST_PAUSE_MS)
+      ) {
         // Ninja logs a step just before what it read.
         await record((job) => !findsInputs(job) || reportOf(job) !== undefined);
         ledger.save();
