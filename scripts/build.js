@@ -138,6 +138,7 @@ await build({
   ...script,
   entryPoints: ['src/cli/startup/loader.ts'],
   outfile: 'dist/start.cjs',
+  plugins: [quickStart],
   define: { ...inScript, BUNDLES },
 });
 await build({ ...common, format: 'esm', entryPoints: ['src/ipc/index.ts'], outfile: 'dist/index.js' });
