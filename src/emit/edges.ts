@@ -65,6 +65,8 @@ export interface Step {
   readonly after?: readonly string[];
   /** For an archive, more inputs. Its old file is deleted, and these objects follow `command`, if need be in several goes. */
   readonly objects?: readonly Compile[];
+  /** Its `ar` is likely GNU's, which bin/archive runs more quickly. */
+  readonly usesGnuAr?: boolean;
   readonly origin?: Span;
   /** A file that exists while the command runs, for what is too long or too secret for a command line. */
   readonly data?: { readonly file: string; readonly content: string };

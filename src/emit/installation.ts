@@ -36,6 +36,7 @@ export const PACKAGE_DIRECTORY = findPackage();
 /** It changes with any upgrade, and any build of a checkout. */
 export const PROGRAM_FILE = `${PACKAGE_DIRECTORY}/dist/start.cjs`;
 export const LINK_SCRIPT = `${PACKAGE_DIRECTORY}/bin/link`;
+export const ARCHIVE_SCRIPT = `${PACKAGE_DIRECTORY}/bin/archive`;
 export const INTERFACE_SCRIPT = `${PACKAGE_DIRECTORY}/bin/interface.awk`;
 export const RAVE = [NODE, `${PACKAGE_DIRECTORY}/bin/rave`] as const;
 export const RAVED = [NODE, `${PACKAGE_DIRECTORY}/bin/raved`] as const;

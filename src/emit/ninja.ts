@@ -4,7 +4,7 @@ import { digest } from '../graph/digest.js';
 import { commandLine, fitsOneArgument, operand, quote, quotePath } from '../graph/shell.js';
 import { HEADER_PREFIX, PRINTED_TARGET } from '../system/depfile.js';
 import { type Alias, type Compile, type Edge, type Link, objectFiles, objectsOf, type Step } from './edges.js';
-import { LINK_SCRIPT } from './installation.js';
+import { ARCHIVE_SCRIPT, LINK_SCRIPT } from './installation.js';
 import { privateDirectory } from './layout.js';
 import { RULES, UNSET } from './ninja-rules.js';
 import { arePlain, bindings, identifier, pathText, value } from './ninja-text.js';
@@ -268,10 +268,13 @@ export class ManifestWriter {
       files += ` $o${index}/${(arePlain(names) ? names : names.map(pathText)).join(`${suffix} $o${index}/`)}${suffix}`;
       length += objectDirectory.length * names.length;
     });
-    const rule = length + files.length > LONGEST_LIST ? 'rave_archive_many' : 'rave_archive';
+    const isLong = length + files.length > LONGEST_LIST;
+    const rule = isLong ? 'rave_archive_many' : 'rave_archive';
+    // The script has to see all the objects at once.
+    const command = edge.usesGnuAr && !isLong ? `/bin/sh ${quote(ARCHIVE_SCRIPT)} ${edge.command}` : edge.command;
     return (
       `${text}build${this.paths(edge.outputs)}: ${rule}${files}${this.paths(edge.inputs.concat(implied), ' |')}\n` +
-      bindings({ rave_command: value(edge.command), description: value(edge.description) })
+      bindings({ rave_command: value(command), description: value(edge.description) })
     );
   }
 

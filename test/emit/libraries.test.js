@@ -1,10 +1,11 @@
 import fs from 'node:fs';
+import which from 'which';
 import { infoPlist } from '../rig/apple-tools/samples.js';
 import { LIPO, MACH_O_ARCHS, OTOOL, useAppleTools } from '../rig/apple.js';
 import { coldRun } from '../rig/cold.js';
 import { target } from '../rig/evaluation.js';
 import { printing, Project } from '../rig/project.js';
-import { needs, needsThat, test } from '../rig/test.js';
+import { isInstalled, needs, needsThat, test } from '../rig/test.js';
 
 const onLinux = needsThat(process.platform === 'linux', 'Linux');
 
@@ -49,6 +50,30 @@ test('an archive may have more objects than fit on a command line', async (t) =>
   t.regex(project.manifest, /: rave_archive_many /);
   t.is((await project.output(['ar', 't', project.built('libmany.a')])).split('\n').length, 24);
 });
+
+const ARCHIVED = {
+  'default.rave':
+    target('sources a.c\nstatic_library a', 'a') + target('require a\nsources main.c\nexecutable app', 'app'),
+  'a.c': 'int a(void) { return 7; }',
+  'main.c': printing('a()', 'int a(void);'),
+};
+
+onLinux('ar does without its plug-ins, but not for objects that need one', async (t) => {
+  const project = new Project(t, ARCHIVED);
+  project.write({ '../bin/ar': `#!/bin/sh\necho "$1" >> ../first-words\nexec ${which.sync('ar')} "$@"\n` });
+  t.is(await project.output('rave run app'), '7');
+  t.is(await project.output('rave run app', { env: { CC: 'cc -flto' } }), '7');
+  t.deepEqual(project.lines('../first-words'), ['--target=default', 'qcsD']);
+});
+
+needsThat(process.platform === 'linux' && isInstalled('llvm-ar'), 'llvm-ar')(
+  "an ar that is not GNU's works",
+  async (t) => {
+    const project = new Project(t, { ...ARCHIVED, '../bin/ar': '#!/bin/sh\nexec llvm-ar "$@"\n' });
+    t.notRegex(await project.run('rave build'), /option/);
+    t.is(await project.output('rave run app'), '7');
+  },
+);
 
 const SHARED = {
   'default.rave': `load */*.rave\n${target('require pack\nsources main.c\nexecutable bin/app\ndefine out "\'${executable}\'"', 'app')}`,

@@ -21,7 +21,7 @@ export function addArchive(scope: Scope, peers: PeerObjects, output: string, ori
       description: commandLine(description, variant.slices.length > 1 && `(${slice.arch})`),
       // Apple's ar refuses to make an empty archive.
       ...(objects.length > 0
-        ? { command: `${command} ${quote(file)}`, objects }
+        ? { command: `${command} ${quote(file)}`, objects, usesGnuAr: ar === 'ar' && !settings.platform.isApple }
         : { command: `echo '!<arch>' > ${quote(file)}` }),
       outputs: [file],
       inputs: scope.filesOf(slice, 'AR'),
