@@ -1,6 +1,7 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { target } from '../rig/evaluation.js';
 import { ended } from '../rig/processes.js';
-import { app, MAIN, printing, Project } from '../rig/project.js';
+import { app, MAIN, MANY_INPUTS, printing, Project } from '../rig/project.js';
 import { test } from '../rig/test.js';
 import { until } from '../rig/until.js';
 
@@ -59,6 +60,26 @@ test("a private header rebuilds, a burst is one build, and another target's chan
   project.write({ 'other/b.c': '', 'src/notes.txt': '' });
   await passTime();
   await endsWith([true, true, true]);
+});
+
+test('in a large project, a second save counts whenever it follows the one that the build started with', async (t) => {
+  const project = new Project(t, app(MANY_INPUTS, { 'src/main.c': printing('0') }));
+  const client = await project.daemon();
+  client.call('watch', { env: project.env }).catch(() => {});
+  const results = () => client.heard('build/result');
+  await until(() => results().length === 1);
+  for (const gap of [3, 10, 20, 30, 40, 50, 80]) {
+    const before = results().length;
+    project.write({ 'src/main.c': 'half saved' });
+    await sleep(gap);
+    project.write({ 'src/main.c': printing(`${gap}`) });
+    await until(async () => {
+      const isBuilt = results().length > before && results().at(-1).ok;
+      return isBuilt && (await project.try([project.built('app')])).stdout === `${gap}`;
+    });
+  }
+  await until(() => client.heard('build/round').length === results().length);
+  t.deepEqual(await project.steps('rave build'), []);
 });
 
 test('changes during a build make exactly one more', async (t) => {

@@ -221,6 +221,7 @@ export class Project {
       'build/output',
       'build/diagnostic',
       'build/result',
+      'build/round',
       'graph/changed',
       'diagnostics/changed',
     ]) {

@@ -6,6 +6,8 @@
  *                           ▲   │ change: wait anew          │ change
  *                           │   ╰──╮                         ▼
  *                           ╰──────┴───── finished ──── building, stale
+ *
+ * In a large project the first change gets a head start while it gathers. A second change makes that a false start.
  */
 
 import { unique } from '../../graph/lists.js';
@@ -17,15 +19,14 @@ import type { Project } from '../project/project.js';
 import type { Refresh } from '../project/refresher.js';
 import type { Watcher } from '../watch/watcher.js';
 import { type Builder, emptyResult } from './builder.js';
+import { Burst } from './burst.js';
 import { Usage } from './usage.js';
 
-/** Long enough for "save all" or a checkout to be one burst. */
-const QUIET_MS = 40;
 const MOST_CAUSES = 1000;
 
 type State =
   | { readonly name: 'idle' | 'building' | 'building, stale' | 'stopped' }
-  | { readonly name: 'gathering'; readonly timer: NodeJS.Timeout };
+  | { readonly name: 'gathering'; readonly burst: Burst };
 
 export interface LoopParts {
   readonly project: Project;
@@ -63,6 +64,10 @@ export class BuildLoop {
     this.parts.project.off('refreshed', this.onRefreshed);
   }
 
+  private get isStopped(): boolean {
+    return this.state.name === 'stopped';
+  }
+
   private readonly onSuspects = (suspects: ReadonlySet<DiskInput> | undefined): void => {
     if (this.usage.filesChanged(suspects)) this.onChange();
   };
@@ -77,59 +82,69 @@ export class BuildLoop {
   };
 
   private onChange(): void {
-    if (this.state.name === 'building') this.enter({ name: 'building, stale' });
-    else if (this.state.name === 'idle' || this.state.name === 'gathering') this.gather();
+    if (this.state.name === 'gathering') this.state.burst.add();
+    else if (this.state.name === 'building') this.enter({ name: 'building, stale' });
+    else if (this.state.name === 'idle') this.gather();
   }
 
   private enter(state: State): void {
-    if (this.state.name === 'gathering') clearTimeout(this.state.timer);
+    if (this.state.name === 'gathering') this.state.burst.end();
     this.state = state;
   }
 
   private gather(): void {
-    const build = (): void => {
-      this.buildIfNeeded().catch((error: unknown) => {
-        const message = error instanceof UserError ? error.message : `the build could not run: ${describeError(error)}`;
-        this.caller.notify('build/result', {
-          ...emptyResult(0),
-          diagnostics: [{ severity: 'error', origin: 'rave', message }],
-        });
+    const burst = new Burst(() => this.parts.watcher.flush());
+    this.enter({ name: 'gathering', burst });
+    void burst.over.then(
+      () => this.state.name === 'gathering' && this.state.burst === burst && this.enter({ name: 'building' }),
+    );
+    this.buildIfNeeded(burst).catch((error: unknown) => {
+      const message = error instanceof UserError ? error.message : `the build could not run: ${describeError(error)}`;
+      this.caller.notify('build/result', {
+        ...emptyResult(0),
+        diagnostics: [{ severity: 'error', origin: 'rave', message }],
       });
-    };
-    this.enter({ name: 'gathering', timer: setTimeout(build, QUIET_MS) });
+    });
   }
 
-  private async buildIfNeeded(): Promise<void> {
+  private async buildIfNeeded(burst: Burst): Promise<void> {
     const {
       usage,
       parts: { builder },
     } = this;
-    if (this.haveRulesChanged || !usage.isChangeInDoubt) return this.build(true);
-    this.enter({ name: 'building' });
+    const isNeeded = (): boolean => this.haveRulesChanged || !usage.isChangeInDoubt;
+    if (isNeeded() && builder.givesHeadStarts) return this.build(true, burst);
+    await burst.over;
+    if (this.isStopped) return;
+    if (isNeeded()) return this.build(true);
     const doubted = usage.doubted(builder.books.ledger());
     await builder.review(this.params.env, this.caller.signal);
-    if (this.state.name === 'stopped') return;
+    if (this.isStopped) return;
     if (this.haveRulesChanged || usage.changeMatters(builder.books.ledger(), doubted)) return this.build(true);
     if (this.state.name === 'building') usage.changed.clear();
     this.rest();
   }
 
-  private async build(isRound: boolean): Promise<void> {
+  private async build(isRound: boolean, burst?: Burst): Promise<void> {
     const { project, builder, watcher } = this.parts;
+    let isAnnounced = false;
     const onSynced = (): void => {
       // Whatever changed up to here is in this build.
       watcher.flush();
       const changed = [...this.usage.changed.keys(), ...this.ruleFiles].map((path) => projectPath(project.root, path));
-      this.caller.notify('build/round', { changed: unique(changed).slice(0, MOST_CAUSES) });
+      // A build that starts over is the same round.
+      if (!isAnnounced) this.caller.notify('build/round', { changed: unique(changed).slice(0, MOST_CAUSES) });
+      isAnnounced = true;
       this.ruleFiles.clear();
       this.usage.buildStarted();
       this.haveRulesChanged = false;
-      if (this.state.name !== 'stopped') this.enter({ name: 'building' });
+      if (!this.isStopped) this.enter({ name: 'building' });
     };
-    this.enter({ name: 'building' });
+    if (!burst) this.enter({ name: 'building' });
     try {
-      this.caller.notify('build/result', await builder.build(this.params, this.caller, { onSynced, isRound }));
+      this.caller.notify('build/result', await builder.build(this.params, this.caller, { onSynced, isRound, burst }));
     } finally {
+      await burst?.over;
       this.rest();
     }
   }
@@ -137,7 +152,7 @@ export class BuildLoop {
   /** Watches what is used now, and goes on with what has changed meanwhile. */
   private rest(): void {
     const { project, builder, watcher } = this.parts;
-    if (this.state.name === 'stopped') return;
+    if (this.isStopped) return;
     this.usage.learn(builder.books.ledger(), this.params.env ?? builder.books.env ?? project.world.environment);
     watcher.track(this, this.usage.inputs);
     if (this.haveRulesChanged || this.usage.changed.size > 0) this.gather();

@@ -10,6 +10,7 @@ import type { Project } from '../project/project.js';
 import type { RefreshRequest } from '../project/refresher.js';
 import { takeTurn, withoutTurn } from '../project/turns.js';
 import { Bookkeeper } from './bookkeeper.js';
+import type { Burst } from './burst.js';
 import { Commentary, distinctProblems } from './commentary.js';
 import { execute, type Outcome, standingWarnings } from './execution.js';
 import { HeadStart, isWorthHeadStart, Saves } from './head-start.js';
@@ -26,6 +27,8 @@ export interface BuildHooks {
   readonly onSynced?: () => void;
   /** A round of a watch, which runs a capture again only where something says that it is stale. */
   readonly isRound?: boolean;
+  /** Changes that may still be coming. Until they are over, nothing but a head start runs. */
+  readonly burst?: Burst | undefined;
 }
 
 export function emptyResult(build: number): BuildResult {
@@ -68,6 +71,10 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
 
   get states(): BuildState[] {
     return [...this.active.keys()].map(({ state }) => state);
+  }
+
+  get givesHeadStarts(): boolean {
+    return this.project.ok && isWorthHeadStart(this.project.world, this.books.ledger());
   }
 
   build(params: BuildParams, caller: Caller, hooks: BuildHooks = {}): Promise<BuildResult> {
@@ -140,7 +147,7 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
     let outcome: Outcome | undefined;
     try {
       outcome = await this.inTurn(
-        { env: params.env, pause: this.pauseOf(caller) },
+        { env: params.env, pause: this.pauseOf(caller), beforeRetry: hooks.burst?.over },
         cancel.signal,
         () => this.announce(build, 'waiting'),
         (isInPlace) => this.syncAndRun(build, params, hooks, isInPlace),
@@ -159,7 +166,11 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
    * for the wrong one: `work` returns undefined, and is called again.
    */
   private async inTurn<T>(
-    { env, pause }: { env?: Environment | undefined; pause?: Pause },
+    {
+      env,
+      pause,
+      beforeRetry,
+    }: { env?: Environment | undefined; pause?: Pause; beforeRetry?: Promise<void> | undefined },
     signal: AbortSignal,
     onWait: () => void,
     work: (isInPlace: () => boolean) => Promise<T | undefined>,
@@ -181,6 +192,7 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
       } finally {
         release();
       }
+      if (beforeRetry) await untilAborted(beforeRetry, signal);
     }
   }
 
@@ -193,20 +205,25 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
   private async syncAndRun(
     build: Build,
     params: BuildParams,
-    { onSynced, isRound }: BuildHooks,
+    { onSynced, isRound, burst }: BuildHooks,
     isInPlace: () => boolean,
   ): Promise<Outcome | undefined> {
     const { project } = this;
     const sync = (work: Promise<void>): Promise<void> => untilAborted(work, build.cancel.signal);
     const saved = params.dryRun || params.force ? undefined : this.saves.take();
     let rerun: RefreshRequest['rerun'] = isRound ? 'failed' : 'all';
-    if (saved && project.ok && isWorthHeadStart(project.world, this.books.ledger())) {
+    if (saved && this.givesHeadStarts) {
       await sync(project.adopt(params.env, rerun));
       rerun = 'failed';
       const { ok, snapshot } = project;
       if (ok && snapshot && isInPlace() && this.canStartEarly(snapshot, params)) {
-        onSynced?.();
+        // What is saved once a compile has started is in the build only if the build starts over.
+        const isAllSaved = (burst?.isOver === false ? burst.isSingle : Promise.resolve(true)).then((isSingle) => {
+          if (isSingle) onSynced?.();
+          return isSingle;
+        });
         const headStart = new HeadStart(build.caller, saved, async () => {
+          if (!(await isAllSaved)) return false;
           await sync(project.sync(params.env));
           return project.ok && project.snapshot === snapshot;
         });
@@ -214,6 +231,7 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
         if (outcome) return outcome;
       }
     }
+    if (burst?.isOver === false) return undefined;
     await sync(project.sync(params.env, rerun));
     if (!isInPlace()) return undefined;
     onSynced?.();

@@ -192,9 +192,11 @@ export class Rounds {
     const ok = await ninja;
     const ran = [origin, Date.now() + 1] as const;
     await record(() => true);
+    // What changes during a false start is most likely the user's own saves.
+    const isFalseStart = signal.aborted && !this.parts.signal.aborted;
     audit.close(
       [...work].filter(([job]) => ok && waiting.has(job)),
-      ok ? undefined : ran,
+      ok || isFalseStart ? undefined : ran,
     );
 
     for (const [job, warnings] of commentary.warnings) {
