@@ -1,6 +1,6 @@
 /** The tools and named files of each edge, as far as a manifest can state them for plain ninja. */
 
-import { sameItems, unique } from '../graph/lists.js';
+import { ListMemo, sameItems, unique } from '../graph/lists.js';
 import { isWithin, joinPath, projectPath } from '../graph/paths.js';
 import type { World } from '../graph/world/world.js';
 import type { Edge } from './edges.js';
@@ -16,15 +16,22 @@ interface Names {
 }
 
 const NONE: readonly string[] = [];
+const NO_NAMES: Names = { programs: NONE, files: NONE, written: NONE, inputs: NONE };
 
 export class ImpliedInputs {
   /** Files that some command names where it would write. */
   written: ReadonlySet<string> = new Set();
   /** Those of them that another command names where it would read. */
   readToo: ReadonlySet<string> = new Set();
+  /** It rises whenever some list changes. */
+  revision = 0;
   private readonly builtPaths: RegExp;
   private readonly byEdge = new WeakMap<Edge, Names>();
   private readonly byKey = new Map<string, Names>();
+  private readonly byCommand = new Map<string, Names>();
+  private readonly namesOf = new ListMemo((edge: Edge) =>
+    edge.kind === 'alias' ? NO_NAMES : (this.byEdge.get(edge) ?? this.read(edge)),
+  );
 
   constructor(
     private readonly world: World,
@@ -41,12 +48,8 @@ export class ImpliedInputs {
   /** Asks the world, so call it in each pass. `seenWritten` are files that builds were seen to write. */
   update(plan: Plan, seenWritten: readonly string[]): void {
     const { world } = this;
-    const byCommand = new Map<string, Names>();
-    const used = new Set<Names>();
-    for (const edges of [plan.compiles, plan.edges]) {
-      for (const edge of edges)
-        if (edge.kind !== 'alias') used.add(this.byEdge.get(edge) ?? this.read(edge, byCommand));
-    }
+    const used = new Set(this.namesOf.map(plan.allEdges));
+    this.byCommand.clear();
     for (const [key, names] of this.byKey) if (!used.has(names)) this.byKey.delete(key);
 
     this.written = new Set([...used].flatMap(({ written }) => written));
@@ -61,11 +64,14 @@ export class ImpliedInputs {
         .filter((file) => !world.isOwnOutput(file))
         // To ninja, the file app and the name app would be one node.
         .map((file) => (plan.produces(file) ? joinPath(world.root, file) : file));
-      if (!sameItems(inputs, names.inputs)) names.inputs = inputs;
+      if (sameItems(inputs, names.inputs)) continue;
+      names.inputs = inputs;
+      this.revision++;
     }
   }
 
-  private read(edge: Edge, byCommand: Map<string, Names>): Names {
+  private read(edge: Edge): Names {
+    const { byCommand } = this;
     // Most of Rave's own commands differ only in what they build, and are read once.
     const command = commandOf(edge).replace(this.builtPaths, () => this.builddir);
     const names = byCommand.get(command) ?? this.namesIn(command);

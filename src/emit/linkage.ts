@@ -3,7 +3,7 @@
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Graph } from '../graph/graph.js';
-import { addTo, unique } from '../graph/lists.js';
+import { addTo, difference, unique } from '../graph/lists.js';
 import { gathersResources, libraryKind, type Variant } from '../graph/model.js';
 import { baseName, directoryName, joinPath } from '../graph/paths.js';
 import { embeddedPath, productPaths, type ProductPaths, type Where } from './layout.js';
@@ -39,11 +39,11 @@ export class Linkage {
     readonly graph: Graph,
     readonly where: Where,
   ) {
-    const libraries = graph.variants.filter(libraryKind);
-    this.hasLibraries = libraries.length > 0;
-    this.hasShared = libraries.some(isShared);
+    this.hasLibraries = graph.libraryKinds.size > 0;
+    this.hasShared = graph.libraryKinds.has('shared_library');
     // On macOS, all code is position-independent anyway.
-    const loadable = where.platform.isApple ? [] : libraries.filter(isLoadable);
+    const needsFlag = !where.platform.isApple && (this.hasShared || graph.libraryKinds.has('module'));
+    const loadable = needsFlag ? graph.variants.filter(isLoadable) : [];
     for (const arch of new Set(loadable.flatMap(({ slices }) => slices.map((slice) => slice.arch)))) {
       const starts = loadable.filter(({ slices }) => slices.some((slice) => slice.arch === arch));
       for (const variant of graph.requiredUpTo(starts, arch, () => false)) this.positionIndependent.add(variant);
@@ -53,6 +53,12 @@ export class Linkage {
 
   isPositionIndependent(variant: Variant): boolean {
     return this.positionIndependent.has(variant);
+  }
+
+  /** The variants that are position-independent in only one of the two. */
+  positionIndependenceChanges(other: Linkage): Variant[] {
+    const { gone, added } = difference([...other.positionIndependent], [...this.positionIndependent]);
+    return gone.concat(added);
   }
 
   /** Whether every link would get the same run paths from both. */

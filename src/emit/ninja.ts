@@ -1,9 +1,11 @@
 /** Edges to a manifest. Only the files named ninja* know ninja's syntax. */
 
 import { digest } from '../graph/digest.js';
+import { ListMemo } from '../graph/lists.js';
 import { commandLine, fitsOneArgument, operand, quote, quotePath } from '../graph/shell.js';
 import { HEADER_PREFIX, PRINTED_TARGET } from '../system/depfile.js';
 import { type Alias, type Compile, type Edge, type Link, objectFiles, objectsOf, type Step } from './edges.js';
+import type { ImpliedInputs } from './implied-inputs.js';
 import { ARCHIVE_SCRIPT, LINK_SCRIPT } from './installation.js';
 import { privateDirectory } from './layout.js';
 import { RULES, UNSET } from './ninja-rules.js';
@@ -27,8 +29,7 @@ export interface ManifestContents {
   readonly regeneration: Regeneration;
   readonly defaults: readonly string[];
   readonly includesLocal: boolean;
-  /** Inputs beyond those that an edge declares. An equal list must be the same list. */
-  readonly implied: (edge: Edge) => readonly string[];
+  readonly implied: ImpliedInputs;
 }
 
 /** Some of an edge's steps. */
@@ -62,6 +63,7 @@ const HEADER_TRACKING = {
 /** An edge is immutable, so its text is made once and reused by every later manifest. */
 export class ManifestWriter {
   private readonly rendered = new WeakMap<Edge, { implied: readonly string[]; text: Buffer }>();
+  private texts: { revision: number; memo: ListMemo<Edge, Buffer> } | undefined;
   private readonly inside: string;
 
   constructor(private readonly builddir: string) {
@@ -69,14 +71,16 @@ export class ManifestWriter {
   }
 
   render({ plan, regeneration, defaults, includesLocal, implied }: ManifestContents): Buffer[] {
-    const pieces = [Buffer.from(this.head(plan) + this.regeneration(regeneration))] as Buffer[];
-    for (const compile of plan.compiles) pieces.push(this.text(compile, implied(compile)));
-    for (const edge of plan.edges) pieces.push(this.text(edge, implied(edge)));
+    const { revision } = implied;
+    if (this.texts?.revision !== revision)
+      this.texts = { revision, memo: new ListMemo((edge) => this.text(edge, implied.of(edge))) };
+    const head: Buffer = Buffer.from(this.head(plan) + this.regeneration(regeneration));
     // With no default, ninja would build everything, runs and actions included.
     const fallback = this.path(`${this.builddir}/_Default`);
     const tail = `\nbuild ${fallback}: phony${this.paths(defaults)}\ndefault ${fallback}\n`;
-    pieces.push(Buffer.from(includesLocal ? `${tail}\ninclude local.ninja\n` : tail));
-    return pieces;
+    return [head].concat(this.texts.memo.map(plan.allEdges), [
+      Buffer.from(includesLocal ? `${tail}\ninclude local.ninja\n` : tail),
+    ]);
   }
 
   /** A manifest of only these steps, all of which ninja builds by default. It keeps its logs in `logDirectory`. */

@@ -3,7 +3,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Diagnostic } from '../graph/diagnostic.js';
 import type { Graph } from '../graph/graph.js';
-import { addTo, append, sameItems } from '../graph/lists.js';
+import { addTo, append, difference, ListMemo, sameItems } from '../graph/lists.js';
 import type { Variant } from '../graph/model.js';
 import type { Compile, Prelude, Producer } from './edges.js';
 import { Linkage } from './linkage.js';
@@ -33,7 +33,7 @@ function sameExports(a: readonly Exports[], b: readonly Exports[]): boolean {
     a.length === b.length &&
     a.every(
       (each, index) =>
-        each === b[index] ||
+        Object.is(each, b[index]) ||
         (each.folder === b[index]?.folder && isDeepStrictEqual([...each.headers], [...b[index].headers])),
     )
   );
@@ -54,18 +54,30 @@ export class Planner {
   private precompiled = new Map<string, Compile>();
   private forwarded = new Map<string | undefined, Forwarded>();
 
+  private readonly twins = new ListMemo(({ name, folder }: Variant) => folder !== name);
+  private readonly configs = new ListMemo(({ config }: Variant) => config);
+  private readonly exports = new ListMemo((variant: Variant) => {
+    const exported = exportsOf(variant);
+    return exported.headers.size > 0 ? exported : undefined;
+  });
+  private readonly withPreludesOrProblems = new ListMemo(
+    ({ preludes, diagnostics }: VariantPlan) => preludes.length + diagnostics.length > 0,
+  );
+
   constructor(private readonly settings: Settings) {}
 
   /** The graph must have no errors. */
   plan(graph: Graph): Plan {
     if (this.last?.graph === graph) return this.last.plan;
-    if (this.last?.graph.tools !== graph.tools) this.planned.clear();
+    // A pass that throws leaves `planned` halfway, and the next one then starts afresh.
+    const last = this.last?.graph.tools === graph.tools ? this.last : undefined;
+    this.last = undefined;
+    if (!last) this.planned.clear();
     const linkage = new Linkage(graph, this.settings);
-    this.updateObjects(linkage);
-    if (this.last && !linkage.hasSameCopies(this.last.linkage))
-      for (const entry of this.planned.values()) entry.plan = undefined;
+    this.updateObjects(linkage, last?.linkage);
+    if (last && !linkage.hasSameCopies(last.linkage)) for (const entry of this.planned.values()) entry.plan = undefined;
     // Where its actions' outputs lie depends on its twin's actions.
-    for (const [{ name, folder }, entry] of this.planned) if (folder !== name) entry.plan = undefined;
+    for (const twin of this.twins.filter(graph.variants)) this.entry(twin).plan = undefined;
 
     const peers: Peers = {
       objectsOf: (variant, arch) => {
@@ -93,13 +105,15 @@ export class Planner {
     for (const variant of graph.variants) {
       const plan = planOf(variant);
       append(compiles, plan.compiles);
-      append(uses, plan.preludes);
       append(edges, plan.edges);
-      append(diagnostics, plan.diagnostics);
       variants.push(plan);
     }
+    for (const plan of this.withPreludesOrProblems.filter(variants)) {
+      append(uses, plan.preludes);
+      append(diagnostics, plan.diagnostics);
+    }
     const shared = this.shareSteps(graph, uses);
-    const plan = new Plan({ ...this.settings, compiles, edges, variants, diagnostics, ...shared });
+    const plan = new Plan({ ...this.settings, compiles, edges, variants, diagnostics, ...shared }, last?.plan);
     if (this.settings.platform.isApple) append(diagnostics, checkTwins(plan, this.settings.builddir));
     this.last = { graph, linkage, plan };
     return plan;
@@ -111,24 +125,17 @@ export class Planner {
     return entry;
   }
 
-  private updateObjects(linkage: Linkage): void {
+  private updateObjects(linkage: Linkage, before: Linkage | undefined): void {
     const { graph } = linkage;
+    const { gone, added } = difference(before?.graph.variants ?? [], graph.variants);
     // This is the one thing that a target learns from those that require it.
-    for (const variant of this.planned.keys()) {
-      const flipped = linkage.isPositionIndependent(variant) !== this.last?.linkage.isPositionIndependent(variant);
-      if (flipped && graph.find(variant.name, variant.config) === variant) this.planned.delete(variant);
-    }
-    const changed = graph.variants.filter((variant) => !this.planned.has(variant));
-    const isColdStart = this.planned.size === 0;
-    for (const variant of this.planned.keys()) {
-      if (graph.find(variant.name, variant.config) === variant) continue;
-      this.planned.delete(variant);
-      changed.push(variant);
-    }
+    const flipped = before ? linkage.positionIndependenceChanges(before) : [];
+    const changed = added.concat(gone, flipped);
+    for (const variant of changed) this.planned.delete(variant);
     // Most edits change no view, and working one out takes a walk over all that its target reaches.
     const keepsViews =
-      this.last && graph.isShapedLike(this.last.graph) && changed.every((variant) => looksTheSameIn(graph, variant));
-    for (const variant of isColdStart ? changed : graph.dependents(changed)) {
+      before && graph.isShapedLike(before.graph) && changed.every((variant) => looksTheSameIn(graph, variant));
+    for (const variant of before ? graph.dependents(changed) : changed) {
       if (graph.find(variant.name, variant.config) !== variant) continue;
       const old = this.planned.get(variant)?.objects;
       const views = old && keepsViews ? old.views : viewsOf(graph, variant);
@@ -158,10 +165,10 @@ export class Planner {
     this.precompiled = precompiled;
 
     const exportsByConfig = new Map<string | undefined, Exports[]>();
-    for (const variant of graph.variants) {
-      const exported = exportsOf(variant);
-      if (exported.headers.size > 0) addTo(exportsByConfig, variant.config, exported);
-    }
+    const configs = this.configs.map(graph.variants);
+    this.exports.map(graph.variants).forEach((exported, index) => {
+      if (exported !== undefined) addTo(exportsByConfig, configs[index], exported);
+    });
     const forwarded = new Map<string | undefined, Forwarded>();
     for (const config of new Set([...exportsByConfig.keys(), ...preludes.keys()])) {
       const exported = exportsByConfig.get(config) ?? [];

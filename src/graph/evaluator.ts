@@ -6,8 +6,8 @@ import { hiddenHeaders } from './evaluate/hidden-headers.js';
 import type { Toolchain } from './evaluate/inquirer.js';
 import { configsOf, declaredConfigs } from './evaluate/order.js';
 import { type Outline, Outliner } from './evaluate/outline.js';
-import { outputNames, OutputWords } from './evaluate/output-words.js';
-import { mistakesInProject } from './evaluate/project-mistakes.js';
+import { OutputWords, variantsOf } from './evaluate/output-words.js';
+import { ProjectMistakes } from './evaluate/project-mistakes.js';
 import { evaluateVariant, type Surroundings } from './evaluate/variant.js';
 import { Graph, TOOL_VARIABLES } from './graph.js';
 import { sameItems } from './lists.js';
@@ -38,6 +38,7 @@ export class Evaluator {
   private readonly surroundings: Surroundings;
   private readonly outliner: Outliner;
   private readonly outputWords = new OutputWords();
+  private readonly mistakes = new ProjectMistakes();
   private readonly outlines;
   private readonly sectionLists;
   private readonly twins;
@@ -74,10 +75,10 @@ export class Evaluator {
       this.surroundings.finder.globber.expecting(old ? [] : writtenGlobs(targets), () => {
         for (const name of targets.keys()) variants.set(name, this.target(name));
       });
-      const outputs = outputNames(variants);
-      this.outputWords.resolve(variants, outputs);
+      const outputs = this.outputWords.resolve(variants);
+      const all = variantsOf(variants);
       const diagnostics = outline.diagnostics.concat(
-        mistakesInProject(outline, variants, this.world),
+        this.mistakes.find(outline, all, this.world),
         hiddenHeaders(variants, outputs, this.world),
       );
       const tools = TOOL_VARIABLES.map((name) => [name, this.world.variable(name)] as const);
@@ -85,6 +86,7 @@ export class Evaluator {
       return new Graph(
         {
           targets: variants,
+          variants: all,
           configs: declaredConfigs(this.sections('')),
           files,
           tools: keepsTools ? old.tools : new Map(tools),

@@ -2,7 +2,7 @@
 
 import { type Diagnostic, didYouMean, error, warning } from './diagnostic.js';
 import { LIMITS } from './limits.js';
-import { addTo, append } from './lists.js';
+import { addTo, append, ListMemo } from './lists.js';
 import {
   gathersResources,
   hasProduct,
@@ -21,6 +21,8 @@ export type ToolVariable = (typeof TOOL_VARIABLES)[number];
 
 interface Contents {
   readonly targets: ReadonlyMap<string, readonly Variant[]>;
+  /** Those of all the targets, in order. */
+  readonly variants: readonly Variant[];
   /** The global ones. */
   readonly configs: readonly string[];
   /** The .rave files. */
@@ -49,6 +51,7 @@ type Referrer = Pick<Variant, 'name' | 'config'> & Pick<Reference, 'use'> & { re
 interface Names {
   readonly referrers: ReadonlyMap<string, readonly Referrer[]>;
   readonly problems: readonly Diagnostic[];
+  readonly libraryKinds: ReadonlySet<Library['kind']>;
 }
 
 /** Whether the two are alike in all that resolving names looks at. */
@@ -61,7 +64,11 @@ function sameNames(a: Variant, b: Variant | undefined): boolean {
       variant.slices.map(({ arch }) => arch),
       variant.references.map(({ name, use, arch, config }) => [name, use, arch, config]),
     ]);
-  return a === b || (b !== undefined && outward(a) === outward(b));
+  return Object.is(a, b) || (b !== undefined && outward(a) === outward(b));
+}
+
+function hasRemarks({ diagnostics, slices }: Variant): boolean {
+  return diagnostics.length > 0 || slices[0].notarization !== undefined;
 }
 
 export class Graph implements Contents {
@@ -75,6 +82,7 @@ export class Graph implements Contents {
   /** Literal notarization passwords, which nothing may show. */
   readonly secrets: readonly string[];
   private readonly names: Names;
+  private readonly withRemarks: ListMemo<Variant, boolean>;
   private readonly suggestions = new Map<string, string | undefined>();
   private readonly nodes = new Map<string | undefined, Map<Variant, Node>>();
   private lastMark = 0;
@@ -86,12 +94,12 @@ export class Graph implements Contents {
     this.tools = contents.tools;
     this.hasLocalManifest = contents.hasLocalManifest;
 
-    const variants: Variant[] = [];
+    const { variants } = contents;
     const diagnostics = [...contents.diagnostics];
     const secrets = new Set<string>();
-    for (const configs of this.targets.values()) append(variants, configs);
-    for (const variant of variants) {
-      if (variant.diagnostics.length > 0) append(diagnostics, variant.diagnostics);
+    this.withRemarks = before?.withRemarks ?? new ListMemo(hasRemarks);
+    for (const variant of this.withRemarks.filter(variants)) {
+      append(diagnostics, variant.diagnostics);
       const password = variant.slices[0].notarization?.password;
       if (password && !/^@(?:keychain|env):/.test(password)) secrets.add(password);
     }
@@ -109,8 +117,11 @@ export class Graph implements Contents {
   private resolveNames(): Names {
     const referrers = new Map<string, Referrer[]>();
     const problems: Diagnostic[] = [];
+    const libraryKinds = new Set<Library['kind']>();
     let embeds = false;
     for (const variant of this.variants) {
+      const kind = libraryKind(variant);
+      if (kind) libraryKinds.add(kind);
       for (const reference of variant.references) {
         const { name, config } = variant;
         addTo(referrers, reference.name, { name, config, use: reference.use, wants: reference.config });
@@ -119,7 +130,11 @@ export class Graph implements Contents {
         if (problem) problems.push(problem);
       }
     }
-    return { referrers, problems: embeds ? problems.concat(this.containmentCycles()) : problems };
+    return { referrers, libraryKinds, problems: embeds ? problems.concat(this.containmentCycles()) : problems };
+  }
+
+  get libraryKinds(): Names['libraryKinds'] {
+    return this.names.libraryKinds;
   }
 
   /** True only where both have the same variants, naming the same targets in the same order. */

@@ -1,7 +1,10 @@
-/** Comparing and extending lists. */
+/**
+ * Comparing and extending lists. `Object.is` compares only the addresses, where `===` fetches the object to rule out NaN,
+ * which on a long list takes several times as long.
+ */
 
 export function sameItems<T>(a: readonly T[], b: readonly T[]): boolean {
-  return a === b || (a.length === b.length && a.every((item, index) => item === b[index]));
+  return a === b || (a.length === b.length && a.every((item, index) => Object.is(item, b[index])));
 }
 
 export function unique<T>(items: Iterable<T>): T[] {
@@ -17,4 +20,40 @@ export function addTo<K, V>(groups: Map<K, V[]>, key: K, item: V): void {
   const group = groups.get(key);
   if (group) group.push(item);
   else groups.set(key, [item]);
+}
+
+/** The items that only the old list has, and those that only the new one has. */
+export function difference<T>(old: readonly T[], fresh: readonly T[]): { gone: T[]; added: T[] } {
+  const moved = new Set(old.filter((item, index) => !Object.is(item, fresh[index])));
+  const added = fresh.filter((item, index) => !Object.is(item, old[index]) && !moved.delete(item));
+  return { gone: [...moved], added };
+}
+
+/**
+ * Goes over a list that is mostly the same from one call to the next. An item that is as far from either end as last time
+ * keeps its result, and is not even looked at: in a large project, fetching each from memory costs more than the refresh.
+ */
+export class ListMemo<T, R> {
+  private items: readonly T[] = [];
+  private results: readonly R[] = [];
+
+  /** `compute` must depend only on the item. */
+  constructor(private readonly compute: (item: T) => R) {}
+
+  map(items: readonly T[]): readonly R[] {
+    const { items: old, results } = this;
+    const shift = old.length - items.length;
+    this.results = items.map((item, index) => {
+      if (Object.is(item, old[index])) return results[index] as R;
+      const at = index + shift;
+      return at >= 0 && Object.is(item, old[at]) ? (results[at] as R) : this.compute(item);
+    });
+    this.items = items;
+    return this.results;
+  }
+
+  filter(items: readonly T[]): T[] {
+    const results = this.map(items);
+    return items.filter((_, index) => results[index]);
+  }
 }

@@ -10,7 +10,7 @@ import { type Diagnostic, distinct, hasErrors, warning } from '../../graph/diagn
 import { digest } from '../../graph/digest.js';
 import { Evaluator } from '../../graph/evaluator.js';
 import type { Graph } from '../../graph/graph.js';
-import { unique } from '../../graph/lists.js';
+import { ListMemo, unique } from '../../graph/lists.js';
 import { baseName, isWithin, joinPath, projectPath } from '../../graph/paths.js';
 import { quote } from '../../graph/shell.js';
 import type { CaptureResult } from '../../graph/world/captures.js';
@@ -53,6 +53,7 @@ export class Generator {
   private readonly planner: Planner;
   private readonly writer: ManifestWriter;
   private readonly implied: ImpliedInputs;
+  private readonly withAwkwardName = new ListMemo((files: readonly string[]) => !files.every(fitsDepfile));
   private lastPieces: readonly Buffer[] | undefined;
 
   constructor(
@@ -160,7 +161,7 @@ export class Generator {
       regeneration,
       defaults,
       includesLocal: graph.hasLocalManifest,
-      implied: (edge) => this.implied.of(edge),
+      implied: this.implied,
     });
     return {
       graph,
@@ -178,7 +179,7 @@ export class Generator {
     // The owner file goes missing with the build directory, which then has to be set up again.
     const owner = ownerFile(this.options.builddir);
     const awkward = new Set(fitsDepfile(owner) ? [] : [owner]);
-    for (const { witnesses } of inputs) {
+    for (const witnesses of this.withAwkwardName.filter(inputs.map((input) => input.witnesses))) {
       for (const file of witnesses)
         if (!fitsDepfile(file) && !future.has(file) && !/[\n\r]/.test(file)) awkward.add(file);
     }

@@ -15,5 +15,5 @@ export interface Manifest {
 }
 
 export function sameBytes(a: readonly Buffer[], b: readonly Buffer[] | undefined): boolean {
-  return a.length === b?.length && a.every((piece, index) => piece === b[index] || b[index]?.equals(piece));
+  return a.length === b?.length && a.every((piece, index) => Object.is(piece, b[index]) || b[index]?.equals(piece));
 }

@@ -4,6 +4,7 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import type { Span } from '../diagnostic.js';
+import { append, ListMemo } from '../lists.js';
 import type { Match, Slice, Tree, Variant } from '../model.js';
 import { directoryName, joinPath } from '../paths.js';
 import { reach } from '../walk.js';
@@ -11,14 +12,10 @@ import { expandBraces } from '../world/braces.js';
 
 export type Targets = Map<string, readonly Variant[]>;
 
-/** Every OUTPUT of the project. */
-export function outputNames(targets: Targets): Set<string> {
-  const names = new Set<string>();
-  for (const variants of targets.values()) {
-    for (const { slices } of variants)
-      for (const { generated } of slices) if (generated) for (const name of generated.outputs.keys()) names.add(name);
-  }
-  return names;
+export function variantsOf(targets: Targets): Variant[] {
+  const all: Variant[] = [];
+  for (const variants of targets.values()) append(all, variants);
+  return all;
 }
 
 /** The variant and all whose outputs it sees, nearest first. */
@@ -57,15 +54,22 @@ function outputOf(variant: Variant, arch: string | undefined, word: string): Tre
 
 export class OutputWords {
   private readonly resolved = new WeakMap<Variant, { found: readonly (Tree | undefined)[]; variant: Variant }>();
+  private readonly generating = new ListMemo(({ slices }: Variant) => slices.some(({ generated }) => generated));
 
-  /** Replaces the variants that have such words. One whose words mean the same as before keeps its identity. */
-  resolve(targets: Targets, names: ReadonlySet<string>): void {
-    if (names.size === 0) return;
-    for (const [name, variants] of targets)
+  /**
+   * Replaces the variants that have such words. One whose words mean the same as before keeps its identity. Returns every
+   * OUTPUT of the project.
+   */
+  resolve(targets: Targets): Set<string> {
+    const names = new Set<string>();
+    for (const { slices } of this.generating.filter(variantsOf(targets)))
+      for (const { generated } of slices) for (const name of generated?.outputs.keys() ?? []) names.add(name);
+    for (const [name, variants] of names.size > 0 ? targets : [])
       targets.set(
         name,
         variants.map((variant) => this.variant(variant, names, targets)),
       );
+    return names;
   }
 
   private variant(variant: Variant, names: ReadonlySet<string>, targets: Targets): Variant {

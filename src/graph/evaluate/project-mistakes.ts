@@ -2,7 +2,7 @@
 
 import { type Diagnostic, hasErrors, warning } from '../diagnostic.js';
 import { ownAssignments } from '../history.js';
-import { append } from '../lists.js';
+import { append, ListMemo } from '../lists.js';
 import type { Assignment, Reference, Slice, Variant } from '../model.js';
 import type { Line } from '../syntax/parser.js';
 import type { World } from '../world/world.js';
@@ -50,42 +50,39 @@ function suspectsIn({ slices }: Variant): Assignment[] {
   return found;
 }
 
-const suspects = new WeakMap<Variant, readonly Assignment[]>();
+export class ProjectMistakes {
+  private readonly suspected = new ListMemo((variant: Variant) => suspectsIn(variant).length > 0);
 
-export function mistakesInProject(
-  outline: Outline,
-  targets: ReadonlyMap<string, readonly Variant[]>,
-  world: World,
-): Diagnostic[] {
-  if (targets.size === 0 && !hasErrors(outline.diagnostics)) {
-    const span = outline.global.find(({ lines }) => lines.length > 0)?.lines[0]?.head;
-    return [
-      warning(
-        span,
-        'the project has no target',
-        "put its lines in 'target NAME {' and '}', or 'load' the files that have one",
-      ),
-    ];
-  }
-  const variants = [...targets.values()].flat();
-  const used = new Map<string, boolean>();
-  const found: Diagnostic[] = [];
-  for (const variant of variants) {
-    if (!suspects.has(variant)) suspects.set(variant, suspectsIn(variant));
-    for (const { name, span, piece } of suspects.get(variant) ?? []) {
-      if (name !== 'LN_FLAGS') {
-        if (!used.has(name)) used.set(name, isUsed(name, outline, variants, world));
-        if (!used.get(name)) found.push(warning(span, `${name} is set, but nothing uses it`, MAKE_VARIABLES.get(name)));
-        continue;
-      }
-      const requiresIt = ({ name, use, config }: Reference): boolean =>
-        use === 'require' && name === variant.name && config === variant.config;
-      if (!variants.some((other) => other !== variant && other.references.some(requiresIt))) continue;
-      const message = `${MAKES_A_LIBRARY.exec(piece)?.[1]} also reaches the links of all that require '${variant.name}'`;
-      found.push(
-        warning(span, message, `write 'shared_library ${variant.name}' in place of this flag and of 'executable'`),
-      );
+  find(outline: Outline, variants: readonly Variant[], world: World): Diagnostic[] {
+    if (outline.targets.size === 0 && !hasErrors(outline.diagnostics)) {
+      const span = outline.global.find(({ lines }) => lines.length > 0)?.lines[0]?.head;
+      return [
+        warning(
+          span,
+          'the project has no target',
+          "put its lines in 'target NAME {' and '}', or 'load' the files that have one",
+        ),
+      ];
     }
+    const used = new Map<string, boolean>();
+    const found: Diagnostic[] = [];
+    for (const variant of this.suspected.filter(variants)) {
+      for (const { name, span, piece } of suspectsIn(variant)) {
+        if (name !== 'LN_FLAGS') {
+          if (!used.has(name)) used.set(name, isUsed(name, outline, variants, world));
+          if (!used.get(name))
+            found.push(warning(span, `${name} is set, but nothing uses it`, MAKE_VARIABLES.get(name)));
+          continue;
+        }
+        const requiresIt = ({ name, use, config }: Reference): boolean =>
+          use === 'require' && name === variant.name && config === variant.config;
+        if (!variants.some((other) => other !== variant && other.references.some(requiresIt))) continue;
+        const message = `${MAKES_A_LIBRARY.exec(piece)?.[1]} also reaches the links of all that require '${variant.name}'`;
+        found.push(
+          warning(span, message, `write 'shared_library ${variant.name}' in place of this flag and of 'executable'`),
+        );
+      }
+    }
+    return found;
   }
-  return found;
 }

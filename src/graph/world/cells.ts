@@ -99,7 +99,7 @@ export class Passes {
     let index = 0;
     for (const read of reads) {
       this.update(read);
-      if (read.value !== seen[index++]) return false;
+      if (!Object.is(read.value, seen[index++])) return false;
     }
     return true;
   }
