@@ -1,7 +1,7 @@
 /** Which edge makes each path, and the clashes between them. It goes by position, so that later plans can share it. */
 
 import { type Diagnostic, error, place } from '../graph/diagnostic.js';
-import { ListMemo, sameItems } from '../graph/lists.js';
+import { ListFilter, ListMemo, sameItems } from '../graph/lists.js';
 import { directoryName } from '../graph/paths.js';
 import { type Compile, type Edge, objectOf, type Producer } from './edges.js';
 import { includeRoot, type Where } from './layout.js';
@@ -38,8 +38,8 @@ export class OutputIndex {
   readonly diagnostics: Diagnostic[] = [];
   readonly compilesApart = new ListMemo((compile: Compile) => this.apartFromNames(compile));
   readonly edgesApart = new ListMemo((edge: Producer) => (edge.kind === 'alias' ? edge : this.apartFromNames(edge)));
-  readonly mayLoop = new ListMemo((edge: Producer) => edge.kind === 'step' && edge.mayLoop);
-  readonly limitedLinks = new ListMemo((edge: Producer) => edge.kind === 'link' && edge.jobs);
+  readonly mayLoop = new ListFilter((edge: Producer) => edge.kind === 'step' && edge.mayLoop);
+  readonly limitedLinks = new ListFilter((edge: Producer) => edge.kind === 'link' && edge.jobs);
   /** Among the given edges, those whose outputs an earlier one has. */
   private readonly dropped = new Set<number>();
   private readonly root: string;

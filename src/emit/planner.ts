@@ -3,7 +3,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Diagnostic } from '../graph/diagnostic.js';
 import type { Graph } from '../graph/graph.js';
-import { addTo, append, difference, ListMemo, sameItems } from '../graph/lists.js';
+import { addTo, append, difference, ListFilter, ListMemo, sameItems } from '../graph/lists.js';
 import type { Variant } from '../graph/model.js';
 import type { Compile, Prelude, Producer } from './edges.js';
 import { Linkage } from './linkage.js';
@@ -54,13 +54,13 @@ export class Planner {
   private precompiled = new Map<string, Compile>();
   private forwarded = new Map<string | undefined, Forwarded>();
 
-  private readonly twins = new ListMemo(({ name, folder }: Variant) => folder !== name);
+  private readonly twins = new ListFilter(({ name, folder }: Variant) => folder !== name);
   private readonly configs = new ListMemo(({ config }: Variant) => config);
   private readonly exports = new ListMemo((variant: Variant) => {
     const exported = exportsOf(variant);
     return exported.headers.size > 0 ? exported : undefined;
   });
-  private readonly withPreludesOrProblems = new ListMemo(
+  private readonly withPreludesOrProblems = new ListFilter(
     ({ preludes, diagnostics }: VariantPlan) => preludes.length + diagnostics.length > 0,
   );
 

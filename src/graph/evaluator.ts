@@ -14,6 +14,7 @@ import { sameItems } from './lists.js';
 import { labelOf, type Section, type Variant } from './model.js';
 import { directoryName } from './paths.js';
 import { namesApart } from './twins.js';
+import { Cell } from './world/cells.js';
 import type { World } from './world/world.js';
 
 const NOWHERE: Span = { file: '', line: 1, column: 1, length: 0, source: '' };
@@ -32,6 +33,11 @@ function writtenGlobs(targets: Outline['targets']): [string, string][] {
   return globs;
 }
 
+/** The empty name, which no target has, stands for the global sections. */
+function sectionsOf(outline: Outline | undefined, name: string): readonly Section[] {
+  return (name === '' ? outline?.global : outline?.targets.get(name)) ?? [];
+}
+
 export class Evaluator {
   /** The labels evaluated since the caller last cleared this. */
   readonly evaluated = new Set<string>();
@@ -46,6 +52,7 @@ export class Evaluator {
   private readonly variants;
   private readonly targets;
   private readonly graphs;
+  private handedOut: Outline | undefined;
 
   constructor(
     private readonly world: World,
@@ -57,7 +64,7 @@ export class Evaluator {
     this.surroundings = { world, finder, builddir, toolchain };
     this.outliner = new Outliner(world, finder, toolchain.name);
     this.outlines = world.passes.memo<Outline>();
-    this.sectionLists = world.passes.memo<readonly Section[]>(sameItems);
+    this.sectionLists = world.passes.table<Cell<readonly Section[]>>();
     this.twins = world.passes.memo<ReadonlyMap<string, string>>();
     this.folders = world.passes.memo<string>();
     this.variants = world.passes.memo<Variant>();
@@ -70,6 +77,7 @@ export class Evaluator {
     this.world.passes.begin();
     return this.graphs('', (old) => {
       const outline = this.outline();
+      this.handOutSections(outline);
       const { targets, files } = outline;
       const variants = new Map<string, readonly Variant[]>();
       this.surroundings.finder.globber.expecting(old ? [] : writtenGlobs(targets), () => {
@@ -102,11 +110,20 @@ export class Evaluator {
     return this.outlines('', () => this.outliner.outline(this.file));
   }
 
-  /** The empty name, which no target has, stands for the global sections. */
+  /** These are inputs that we set, since checking a cached function for each target would take much longer. */
+  private handOutSections(outline: Outline): void {
+    if (outline === this.handedOut) return;
+    this.handedOut = outline;
+    this.sectionLists.forEach((cell, name) => {
+      const sections = sectionsOf(outline, name);
+      if (!sameItems(cell.value, sections)) cell.value = sections;
+    });
+  }
+
   private sections(name: string): readonly Section[] {
-    return this.sectionLists(name, () =>
-      name === '' ? this.outline().global : (this.outline().targets.get(name) ?? []),
-    );
+    let cell = this.sectionLists.get(name);
+    if (!cell) this.sectionLists.set(name, (cell = new Cell(sectionsOf(this.handedOut, name))));
+    return this.world.passes.read(cell);
   }
 
   private folder(name: string): string {

@@ -2,7 +2,7 @@
 
 import { type Diagnostic, didYouMean, error, warning } from './diagnostic.js';
 import { LIMITS } from './limits.js';
-import { addTo, append, ListMemo } from './lists.js';
+import { addTo, append, ListFilter } from './lists.js';
 import {
   gathersResources,
   hasProduct,
@@ -82,7 +82,7 @@ export class Graph implements Contents {
   /** Literal notarization passwords, which nothing may show. */
   readonly secrets: readonly string[];
   private readonly names: Names;
-  private readonly withRemarks: ListMemo<Variant, boolean>;
+  private readonly withRemarks: ListFilter<Variant>;
   private readonly suggestions = new Map<string, string | undefined>();
   private readonly nodes = new Map<string | undefined, Map<Variant, Node>>();
   private lastMark = 0;
@@ -97,7 +97,7 @@ export class Graph implements Contents {
     const { variants } = contents;
     const diagnostics = [...contents.diagnostics];
     const secrets = new Set<string>();
-    this.withRemarks = before?.withRemarks ?? new ListMemo(hasRemarks);
+    this.withRemarks = before?.withRemarks ?? new ListFilter(hasRemarks);
     for (const variant of this.withRemarks.filter(variants)) {
       append(diagnostics, variant.diagnostics);
       const password = variant.slices[0].notarization?.password;

@@ -41,19 +41,32 @@ export class ListMemo<T, R> {
   constructor(private readonly compute: (item: T) => R) {}
 
   map(items: readonly T[]): readonly R[] {
-    const { items: old, results } = this;
+    const { items: old, results: known } = this;
     const shift = old.length - items.length;
-    this.results = items.map((item, index) => {
-      if (Object.is(item, old[index])) return results[index] as R;
+    const results = known.slice(0, items.length);
+    for (let index = 0; index < items.length; index++) {
+      const item = items[index] as T;
+      if (index < old.length && Object.is(item, old[index])) continue;
       const at = index + shift;
-      return at >= 0 && Object.is(item, old[at]) ? (results[at] as R) : this.compute(item);
-    });
+      results[index] = at >= 0 && Object.is(item, old[at]) ? (known[at] as R) : this.compute(item);
+    }
     this.items = items;
-    return this.results;
+    return (this.results = results);
+  }
+}
+
+/** `Array.filter`, with a `ListMemo`'s thrift, for a test that few items pass. */
+export class ListFilter<T> {
+  private readonly verdicts: ListMemo<T, boolean>;
+
+  constructor(passes: (item: T) => unknown) {
+    this.verdicts = new ListMemo((item) => Boolean(passes(item)));
   }
 
   filter(items: readonly T[]): T[] {
-    const results = this.map(items);
-    return items.filter((_, index) => results[index]);
+    const verdicts = this.verdicts.map(items);
+    const passed: T[] = [];
+    for (let at = verdicts.indexOf(true); at >= 0; at = verdicts.indexOf(true, at + 1)) passed.push(items[at] as T);
+    return passed;
   }
 }

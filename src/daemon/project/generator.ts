@@ -10,7 +10,7 @@ import { type Diagnostic, distinct, hasErrors, warning } from '../../graph/diagn
 import { digest } from '../../graph/digest.js';
 import { Evaluator } from '../../graph/evaluator.js';
 import type { Graph } from '../../graph/graph.js';
-import { ListMemo, unique } from '../../graph/lists.js';
+import { ListFilter, unique } from '../../graph/lists.js';
 import { baseName, isWithin, joinPath, projectPath } from '../../graph/paths.js';
 import { quote } from '../../graph/shell.js';
 import type { CaptureResult } from '../../graph/world/captures.js';
@@ -53,7 +53,7 @@ export class Generator {
   private readonly planner: Planner;
   private readonly writer: ManifestWriter;
   private readonly implied: ImpliedInputs;
-  private readonly withAwkwardName = new ListMemo((files: readonly string[]) => !files.every(fitsDepfile));
+  private readonly withAwkwardName = new ListFilter((files: readonly string[]) => !files.every(fitsDepfile));
   private lastPieces: readonly Buffer[] | undefined;
 
   constructor(
@@ -155,7 +155,9 @@ export class Generator {
       depfile: depfile ?? `${stem}.d`,
       inputs: awkward,
     };
-    const defaults = defaultNames(graph, this.options).filter((name) => graph.hasLocalManifest || plan.produces(name));
+    const { target } = this.options;
+    const isKnown = target === undefined || graph.hasLocalManifest || plan.produces(target);
+    const defaults = isKnown ? defaultNames(graph, this.options) : [];
     const pieces = this.writer.render({
       plan,
       regeneration,

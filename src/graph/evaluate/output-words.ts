@@ -4,7 +4,7 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import type { Span } from '../diagnostic.js';
-import { append, ListMemo } from '../lists.js';
+import { append, ListFilter } from '../lists.js';
 import type { Match, Slice, Tree, Variant } from '../model.js';
 import { directoryName, joinPath } from '../paths.js';
 import { reach } from '../walk.js';
@@ -54,7 +54,7 @@ function outputOf(variant: Variant, arch: string | undefined, word: string): Tre
 
 export class OutputWords {
   private readonly resolved = new WeakMap<Variant, { found: readonly (Tree | undefined)[]; variant: Variant }>();
-  private readonly generating = new ListMemo(({ slices }: Variant) => slices.some(({ generated }) => generated));
+  private readonly generating = new ListFilter(({ slices }: Variant) => slices.some(({ generated }) => generated));
 
   /**
    * Replaces the variants that have such words. One whose words mean the same as before keeps its identity. Returns every

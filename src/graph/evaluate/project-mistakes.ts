@@ -2,7 +2,7 @@
 
 import { type Diagnostic, hasErrors, warning } from '../diagnostic.js';
 import { ownAssignments } from '../history.js';
-import { append, ListMemo } from '../lists.js';
+import { append, ListFilter } from '../lists.js';
 import type { Assignment, Reference, Slice, Variant } from '../model.js';
 import type { Line } from '../syntax/parser.js';
 import type { World } from '../world/world.js';
@@ -51,7 +51,7 @@ function suspectsIn({ slices }: Variant): Assignment[] {
 }
 
 export class ProjectMistakes {
-  private readonly suspected = new ListMemo((variant: Variant) => suspectsIn(variant).length > 0);
+  private readonly suspected = new ListFilter((variant: Variant) => suspectsIn(variant).length > 0);
 
   find(outline: Outline, variants: readonly Variant[], world: World): Diagnostic[] {
     if (outline.targets.size === 0 && !hasErrors(outline.diagnostics)) {
