@@ -20,6 +20,8 @@ import { checkTwins } from './twin-checks.js';
 interface Planned {
   objects: VariantObjects;
   plan: VariantPlan | undefined;
+  /** Whether the plan may change with what the target requires. That of most static libraries cannot. */
+  hasSeenOthers?: boolean;
 }
 
 interface Forwarded {
@@ -94,7 +96,11 @@ export class Planner {
     };
     const planOf = (variant: Variant): VariantPlan => {
       const entry = this.entry(variant);
-      return (entry.plan ??= planVariant(new Scope(this.settings, linkage, variant), peers, entry.objects));
+      if (entry.plan) return entry.plan;
+      const scope = new Scope(this.settings, linkage, variant);
+      entry.plan = planVariant(scope, peers, entry.objects);
+      entry.hasSeenOthers = scope.hasSeenOthers;
+      return entry.plan;
     };
 
     const compiles: Compile[] = [];
@@ -132,15 +138,17 @@ export class Planner {
     const flipped = before ? linkage.positionIndependenceChanges(before) : [];
     const changed = added.concat(gone, flipped);
     for (const variant of changed) this.planned.delete(variant);
+    const keepsShape = before && graph.isShapedLike(before.graph);
     // Most edits change no view, and working one out takes a walk over all that its target reaches.
-    const keepsViews =
-      before && graph.isShapedLike(before.graph) && changed.every((variant) => looksTheSameIn(graph, variant));
+    const keepsViews = keepsShape && changed.every((variant) => looksTheSameIn(graph, variant));
     for (const variant of before ? graph.dependents(changed) : changed) {
       if (graph.find(variant.name, variant.config) !== variant) continue;
-      const old = this.planned.get(variant)?.objects;
+      const entry = this.planned.get(variant);
+      const old = entry?.objects;
       const views = old && keepsViews ? old.views : viewsOf(graph, variant);
       // Generated sources may come from a tool that has moved.
       const holds = old && old.edges.length === 0 && old.views.every((view, index) => sameView(view, views[index]));
+      if (holds && keepsShape && !entry.hasSeenOthers) continue;
       const objects = holds ? old : planObjects(new Scope(this.settings, linkage, variant), views);
       this.planned.set(variant, { objects, plan: undefined });
     }

@@ -29,16 +29,32 @@ export class Scope {
   readonly base: string;
   readonly main: Slice;
   private knownLayers: ReadonlyMap<string, number> | undefined;
-  readonly graph: Graph;
+  /** Whether a rule has had any way to learn of other targets, beyond which ones there are and what kind. */
+  hasSeenOthers = false;
 
   constructor(
     readonly settings: Settings,
-    readonly linkage: Linkage,
+    private readonly others: Linkage,
     readonly variant: Variant,
   ) {
-    this.graph = linkage.graph;
     this.base = configDirectory(settings.builddir, variant.config);
     this.main = variant.slices[0];
+  }
+
+  get linkage(): Linkage {
+    this.hasSeenOthers = true;
+    return this.others;
+  }
+
+  get graph(): Graph {
+    return this.linkage.graph;
+  }
+
+  /** The targets whose objects this library holds, itself included. */
+  held(arch: string | undefined): Variant[] {
+    const held = this.others.heldBy(this.variant, arch);
+    this.hasSeenOthers ||= held.length > 1;
+    return held;
   }
 
   add(step: Omit<Step, 'kind'>): void {
@@ -90,7 +106,7 @@ export class Scope {
 
   /** The tool as the user named it, if they did. */
   chosenTool(slice: Slice, name: ToolVariable): string | undefined {
-    return slice.variables.has(name) ? this.flags(slice, name) : this.graph.tools.get(name) || undefined;
+    return slice.variables.has(name) ? this.flags(slice, name) : this.others.graph.tools.get(name) || undefined;
   }
 
   tool(slice: Slice, name: ToolVariable): string {

@@ -10,10 +10,10 @@ import { helperCommand, type Scope } from '../scope.js';
 import { forEachArch, type PeerObjects } from './link.js';
 
 export function addArchive(scope: Scope, peers: PeerObjects, output: string, origin: Span): void {
-  const { variant, linkage, settings } = scope;
+  const { variant, settings } = scope;
   const description = `Archive ${variant.label}`;
   forEachArch(scope, { output, description, origin }, (slice, file) => {
-    const objects = linkage.heldBy(variant, slice.arch).flatMap((each) => peers.objectsOf(each, slice.arch).compiles);
+    const objects = scope.held(slice.arch).flatMap((each) => peers.objectsOf(each, slice.arch).compiles);
     const ar = scope.tool(slice, 'AR');
     // `q` keeps two members of one name. Apple's ar has no `D`, and takes the dates out for this variable instead.
     const command = settings.platform.isApple ? `ZERO_AR_DATE=1 ${ar} qcs` : `${ar} qcsD`;
