@@ -27,6 +27,21 @@ test('compile_commands.json has each file once, in the default config, with no l
   t.deepEqual(database(project)[0].arguments.slice(0, 4), ['c++', '-include', 'prelude.cc', '-DC="release x"']);
 });
 
+test('compile_commands.json is left alone while it is right, and put right when it is not', async (t) => {
+  const project = new Project(t, app());
+  await project.run('rave gen');
+  const { ino, mtimeMs } = project.stat('compile_commands.json');
+  await project.run('rave build');
+  t.like(project.stat('compile_commands.json'), { ino, mtimeMs });
+  project.edit('compile_commands.json', 'main.c', 'mine.c');
+  await project.run('rave gen');
+  t.notRegex(project.read('compile_commands.json'), /mine/);
+  project.edit('default.rave', 'sources', 'headers a.h\nsources');
+  project.write({ 'a.h': '' });
+  await project.run('rave gen');
+  t.is(database(project).length, 2);
+});
+
 test("the daemon keeps compile_commands.json current, but never writes over the user's", async (t) => {
   const project = new Project(t, app());
   const client = await project.daemon();

@@ -14,6 +14,7 @@ import { statOf } from '../../graph/world/disk-input.js';
 import type { GenerateOptions } from '../../ipc/protocol.js';
 import { headOf } from '../../system/files.js';
 import { forward, type ForwardJob } from '../../system/forward.js';
+import { DatabaseNote } from './database-note.js';
 import { DATABASE } from './generator.js';
 import { partialFileFor } from './manifest-files.js';
 
@@ -59,14 +60,27 @@ export class EditorFiles {
     this.forwarded.add(job);
   }
 
-  /** It can be tens of megabytes, so it is written a chunk at a time, and given up if `shouldStop` says so. */
   async writeDatabase(graph: Graph, plan: Plan, shouldStop: () => boolean): Promise<void> {
     const wanted = new Set(defaultVariants(graph, this.options.config));
     const plans = plan.variants.filter(({ variant }) => wanted.has(variant));
     const compiles = plans.flatMap((each) => each.compiles).concat(this.headerCommands.of(graph, plans));
     const file = this.databaseFile();
     if (this.listed?.file === file && sameItems(this.listed.compiles, compiles) && statOf(file)) return;
+    // A process that stays knows the later ones by their identity.
+    const note = this.listed ? undefined : new DatabaseNote(this.root, file, compiles);
+    if (!note?.holds) {
+      if (!(await this.replaceDatabase(file, compiles, shouldStop))) return;
+      note?.write();
+    }
+    this.listed = { file, compiles };
+  }
 
+  /** It can be tens of megabytes, so it is written a chunk at a time. Returns false where it was given up. */
+  private async replaceDatabase(
+    file: string,
+    compiles: readonly Compile[],
+    shouldStop: () => boolean,
+  ): Promise<boolean> {
     const partial = partialFileFor(this.root, file);
     const aside = partial.replace(/partial$/, 'old.partial');
     const descriptor = fs.openSync(partial, 'w');
@@ -74,14 +88,14 @@ export class EditorFiles {
       for (const chunk of chunksOf(databasePieces(this.root, compiles))) {
         fs.writeFileSync(descriptor, chunk);
         await nextTurn();
-        if (shouldStop()) return;
+        if (shouldStop()) return false;
       }
-      if (this.databaseFile() !== file) return;
+      if (this.databaseFile() !== file) return false;
       // Renaming over a file makes ext4 start writing the new one out, which for a large one takes longer than all the
       // rest. So there the old one steps aside first. A reader may find none for an instant, but never half of one.
       if ((statOf(file)?.size ?? 0) > CHUNK_BYTES) fs.renameSync(file, aside);
       fs.renameSync(partial, file);
-      this.listed = { file, compiles };
+      return true;
     } finally {
       fs.closeSync(descriptor);
       for (const leftover of [partial, aside]) fs.rmSync(leftover, { force: true });
