@@ -54,14 +54,12 @@ export function* databasePieces(root: string, compiles: Iterable<Compile>): Gene
     const start = `{"directory":"${escaped(root)}","arguments":${shared},"-c","${source}`;
     const object = `","-o","${escaped(compile.objectDirectory)}/`;
     const file = `${compile.suffix}"],"file":"${escaped(joinPath(root, `${directory}x`).slice(0, -1))}`;
-    yield (
-      separator +
-      start +
-      allEscaped(names)
-        .map((name) => name + object + name + file + name)
-        .join(`"},\n${start}`) +
-      '"}'
-    );
+    // Apart, because adding to the long text would copy it.
+    yield separator + start;
+    yield allEscaped(names)
+      .map((name) => name + object + name + file + name)
+      .join(`"},\n${start}`);
+    yield '"}';
     separator = ',\n';
   }
   yield '\n]\n';

@@ -12,8 +12,8 @@ export function unique<T>(items: Iterable<T>): T[] {
 }
 
 /** Like `list.push(...items)`, which overflows the stack on a long list. */
-export function append<T>(list: T[], items: Iterable<T>): void {
-  for (const item of items) list.push(item);
+export function append<T>(list: T[], items: readonly T[]): void {
+  for (let index = 0; index < items.length; index++) list.push(items[index] as T);
 }
 
 export function addTo<K, V>(groups: Map<K, V[]>, key: K, item: V): void {

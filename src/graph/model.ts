@@ -242,16 +242,18 @@ export function sliceFor(variant: Variant, arch: string | undefined): Slice {
   return variant.slices.find((slice) => slice.arch === arch) ?? variant.slices[0];
 }
 
-export function hasProduct({ slices: [main] }: Variant): boolean {
+export function hasProduct({ slices }: Variant): boolean {
+  const main = slices[0];
   return (main.executable ?? main.library ?? main.prefix) !== undefined;
 }
 
-export function libraryKind({ slices: [main] }: Variant): Library['kind'] | undefined {
-  return main.library?.kind;
+export function libraryKind({ slices }: Variant): Library['kind'] | undefined {
+  return slices[0].library?.kind;
 }
 
 /** A library outside a bundle leaves its resources to those that require it. */
-export function gathersResources({ slices: [main] }: Variant): boolean {
+export function gathersResources({ slices }: Variant): boolean {
+  const main = slices[0];
   return (main.executable ?? main.prefix) !== undefined || main.library?.kind === 'module';
 }
 

@@ -6,15 +6,16 @@ const NEEDS_NORMALISING = /\/(?:\.\.?)?(?:\/|$)/;
 
 export function joinPath(directory: string, name: string): string {
   if (name === '.' && !NEEDS_NORMALISING.test(directory)) return directory;
-  if (/^\.\/[^/]/.test(name)) return joinPath(directory, name.slice(2));
+  if (name[0] === '.' && /^\.\/[^/]/.test(name)) return joinPath(directory, name.slice(2));
   const joined = directory === '.' || name[0] === '/' ? name : `${directory}/${name}`;
-  return joined === '' || joined.startsWith('./') || NEEDS_NORMALISING.test(joined)
+  return joined === '' || (joined[0] === '.' && joined[1] === '/') || NEEDS_NORMALISING.test(joined)
     ? path.normalize(joined).replace(/(?<=.)\/$/, '')
     : joined;
 }
 
 export function isWithin(directory: string, file: string): boolean {
-  return file.startsWith(directory) && (file.length === directory.length || file[directory.length] === '/');
+  const { length } = directory;
+  return file.length > length ? file[length] === '/' && file.startsWith(directory) : file === directory;
 }
 
 /** One spelling per file: from the root for whatever lies inside it. */

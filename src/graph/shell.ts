@@ -28,7 +28,12 @@ export function quotePath(file: string): string {
 
 /** Joins pieces of shell text, leaving out the empty ones. */
 export function commandLine(...pieces: readonly (string | false | undefined)[]): string {
-  return pieces.filter(Boolean).join(' ');
+  let line = '';
+  for (let index = 0; index < pieces.length; index++) {
+    const piece = pieces[index];
+    if (piece) line = line ? `${line} ${piece}` : piece;
+  }
+  return line;
 }
 
 export function fitsOneArgument(text: string, spareBytes = 0): boolean {
@@ -54,11 +59,11 @@ export function markWords(names: readonly string[]): string {
 }
 
 /** The text as it reads, with `escape` applied to the supplied names. */
-export function unmark(marked: string, escape: (literal: string) => string = (literal) => literal): string {
+export function unmark(marked: string, escape?: (literal: string) => string): string {
   if (!marked.includes(MARK)) return marked;
   return marked
     .split(MARK)
-    .map((piece, index) => (index % 2 === 1 ? escape(piece) : piece))
+    .map((piece, index) => (escape && index % 2 === 1 ? escape(piece) : piece))
     .join('');
 }
 

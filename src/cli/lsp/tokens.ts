@@ -61,7 +61,7 @@ export function semanticTokens(text: string): SemanticTokens {
     words.forEach((word, index) => {
       const role = roleOf(words, index);
       const style = styleOf(word, role, words[0]?.text);
-      if (style) append(tokens, wordTokens(word, role, style, words[0]?.text));
+      if (style) append(tokens, [...wordTokens(word, role, style, words[0]?.text)]);
     });
   }
   rowsOf(text).forEach(({ rest, restColumn: column }, index) => {

@@ -73,9 +73,14 @@ export function usageOf(name: CommandName): string {
   return `${name} ${usage}${opensBlock ? ' {' : ''}`;
 }
 
+const arities = new Map<string, { readonly least: number; readonly most: number }>();
+
 /** How many arguments a usage allows. */
-export function arityOf(usage: string): { least: number; most: number } {
+export function arityOf(usage: string): { readonly least: number; readonly most: number } {
+  let arity = arities.get(usage);
+  if (arity) return arity;
   const parts = usage.split(' ');
   const least = parts.filter((part) => !part.startsWith('[')).length;
-  return { least, most: usage.includes('…') ? Infinity : parts.length };
+  arities.set(usage, (arity = { least, most: usage.includes('…') ? Infinity : parts.length }));
+  return arity;
 }
