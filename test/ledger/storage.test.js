@@ -1,6 +1,7 @@
 /** The ledger's file, the receipt, and ninja's logs beside them. */
 
 import fs from 'node:fs';
+import which from 'which';
 import { DepsLog } from '../../src/ninja/deps-log.ts';
 import { target } from '../rig/evaluation.js';
 import { app, MAIN, printing, Project } from '../rig/project.js';
@@ -103,4 +104,41 @@ for (const packaged of [false, true]) {
       t.deepEqual(await project.steps('ninja app'), []);
     },
   );
+}
+
+needs('ninja')("a small build's ninja has logs of its own, and plain ninja learns all that is in them", async (t) => {
+  const project = new Project(t, app('', { 'src/other.c': '', 'src/é.h': '' }));
+  await project.run('rave build');
+  const spy = `#!/bin/sh\ncat "$(dirname "$2")/.ninja_log" > ../seen\nexec ${which.sync('ninja', { path: project.env.PATH })} "$@"\n`;
+  project.write({ '../bin/ninja': spy, 'src/main.c': `#include "é.h"\n${MAIN}` });
+  await project.run('rave build');
+  project.remove('../bin/ninja');
+  t.regex(project.read('../seen'), /main\.c\.o/);
+  t.notRegex(project.read('../seen'), /other\.c\.o/);
+  t.deepEqual(await project.steps('ninja app'), []);
+  project.touch('src/é.h');
+  t.deepEqual(await project.steps('ninja app'), ['Compile src/main.c (app)', 'Finish app', 'Link app']);
+});
+
+for (const [what, disturb] of [
+  [
+    'a cut .ninja_deps',
+    (project) => fs.truncateSync(project.built('.ninja_deps'), project.stat(project.built('.ninja_deps')).size - 6),
+  ],
+  ['a cut .ninja_log', (project) => fs.appendFileSync(project.built('.ninja_log'), '1\t2')],
+  ['another version of ninja', (project) => project.usePackagedNinja()],
+]) {
+  needs('ninja')(`after ${what}, one build leaves nothing for plain ninja`, async (t) => {
+    const project = new Project(t, app('', { 'src/other.c': '' }));
+    await project.run('rave build');
+    disturb(project);
+    project.write({ 'src/main.c': printing('7') });
+    t.is(await project.output('rave run app'), '7');
+    t.deepEqual(await project.steps('rave build'), []);
+    const left = await project.steps('ninja app');
+    t.deepEqual(
+      left.filter((step) => !step.startsWith('Regenerate')),
+      [],
+    );
+  });
 }
