@@ -112,11 +112,14 @@ export async function linkingObjects(bench: Workbench): Promise<void> {
     bench.shape.libraries.map((name) => `libs/${name}/default.rave`).map((file) => [file, bench.read(file)]),
   );
   for (const [file, text] of files) bench.write(file, text.replace(STATIC_LIBRARY, ''));
-  const { rave, gn } = await bench.race(7, {
+  const withGn = (start: string): Run => (has('gn') ? afterEdit(bench, `${start} -C ../gn app0`) : () => NaN);
+  const { rave, gn, limited } = await bench.race(11, {
     rave: afterEdit(bench, RAVE),
-    gn: has('gn') ? afterEdit(bench, 'ninja -C ../gn app0') : () => NaN,
+    gn: withGn('ninja'),
+    limited: withGn('prlimit --nofile=1024: ninja'),
   });
   ratioRow('One source edited → program linked from all objects', rave, "GN's ninja", gn, 1);
+  ratioRow('The same', rave, "GN's ninja, with Rave's limit on open files", limited, 1);
   for (const [file, text] of files) bench.write(file, text);
   await bench.rest();
 }
