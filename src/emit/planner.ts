@@ -55,7 +55,6 @@ export class Planner {
   private planned = new Map<Variant, Planned>();
   private precompiled = new Map<string, Compile>();
   private forwarded = new Map<string | undefined, Forwarded>();
-
   private readonly twins = new ListFilter(({ name, folder }: Variant) => folder !== name);
   private readonly configs = new ListMemo(({ config }: Variant) => config);
   private readonly exports = new ListMemo((variant: Variant) => {

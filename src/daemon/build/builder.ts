@@ -31,6 +31,13 @@ export interface BuildHooks {
   readonly burst?: Burst | undefined;
 }
 
+interface TurnSettings {
+  readonly env?: Environment | undefined;
+  readonly pause?: Pause;
+  /** Awaited without the turn, where the work has to be done again. */
+  readonly beforeRetry?: Promise<void> | undefined;
+}
+
 export function emptyResult(build: number): BuildResult {
   return {
     build,
@@ -166,11 +173,7 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
    * for the wrong one: `work` returns undefined, and is called again.
    */
   private async inTurn<T>(
-    {
-      env,
-      pause,
-      beforeRetry,
-    }: { env?: Environment | undefined; pause?: Pause; beforeRetry?: Promise<void> | undefined },
+    { env, pause, beforeRetry }: TurnSettings,
     signal: AbortSignal,
     onWait: () => void,
     work: (isInPlace: () => boolean) => Promise<T | undefined>,

@@ -176,11 +176,7 @@ export class Rounds {
       commentary.listener(work),
     );
     try {
-      for (
-        let pause = SHORTEST_PAUSE_MS;
-        !(await isOver(ninja, pause));
-        pause = Math.min(pause * 1.5, LONGEST_PAUSE_MS)
-      ) {
+      for (let pause = SHORTEST_PAUSE_MS; !(await isOver(ninja, Math.min(pause, LONGEST_PAUSE_MS))); pause *= 1.5) {
         // Ninja logs a step just before what it read.
         await record((job) => !findsInputs(job) || reportOf(job) !== undefined);
         ledger.save();
