@@ -82,6 +82,23 @@ test('in a large project, a second save counts whenever it follows the one that 
   t.deepEqual(await project.steps('rave build'), []);
 });
 
+test('in a large project, a save of a header that the save before it began to use counts too', async (t) => {
+  const gaps = [10, 16, 22, 26, 30, 34, 38];
+  const headers = Object.fromEntries(gaps.map((gap) => [`src/${gap}.h`, '#define N 0']));
+  const project = new Project(t, app(MANY_INPUTS, headers));
+  const client = await project.daemon();
+  client.call('watch', { env: project.env }).catch(() => {});
+  await until(() => client.heard('build/result').length === 1);
+  for (const gap of gaps) {
+    project.write({ 'src/main.c': printing('N', `#include "${gap}.h"`) });
+    await sleep(gap);
+    project.write({ [`src/${gap}.h`]: `#define N ${gap}` });
+    await until(async () => (await project.try([project.built('app')])).stdout === `${gap}`);
+    await until(async () => (await client.call('build', { dryRun: true, env: project.env })).steps.length === 0);
+  }
+  t.is(await project.output([project.built('app')]), '38');
+});
+
 test('changes during a build make exactly one more', async (t) => {
   const { project, compiler, builds, endsWith, passTime } = await watching(t);
   await builds(1);

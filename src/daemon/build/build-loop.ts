@@ -128,7 +128,7 @@ export class BuildLoop {
   private async build(isRound: boolean, burst?: Burst): Promise<void> {
     const { project, builder, watcher } = this.parts;
     let isAnnounced = false;
-    const onSynced = (): void => {
+    const onSynced = (since: number): void => {
       // Whatever changed up to here is in this build.
       watcher.flush();
       const changed = [...this.usage.changed.keys(), ...this.ruleFiles].map((path) => projectPath(project.root, path));
@@ -136,7 +136,7 @@ export class BuildLoop {
       if (!isAnnounced) this.caller.notify('build/round', { changed: unique(changed).slice(0, MOST_CAUSES) });
       isAnnounced = true;
       this.ruleFiles.clear();
-      this.usage.buildStarted();
+      this.usage.buildStarted(since);
       this.haveRulesChanged = false;
       if (!this.isStopped) this.enter({ name: 'building' });
     };

@@ -23,8 +23,8 @@ interface Build {
 }
 
 export interface BuildHooks {
-  /** Called when the build has seen the disk, so that later changes are known not to be in it. */
-  readonly onSynced?: () => void;
+  /** Called when the build has seen the disk, so that later changes are known not to be in it. No step ran before `since`. */
+  readonly onSynced?: (since: number) => void;
   /** A round of a watch, which runs a capture again only where something says that it is stale. */
   readonly isRound?: boolean;
   /** Changes that may still be coming. Until they are over, nothing but a head start runs. */
@@ -220,9 +220,10 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
       rerun = 'failed';
       const { ok, snapshot } = project;
       if (ok && snapshot && isInPlace() && this.canStartEarly(snapshot, params)) {
+        const since = Date.now();
         // What is saved once a compile has started is in the build only if the build starts over.
         const isAllSaved = (burst?.isOver === false ? burst.isSingle : Promise.resolve(true)).then((isSingle) => {
-          if (isSingle) onSynced?.();
+          if (isSingle) onSynced?.(since);
           return isSingle;
         });
         const headStart = new HeadStart(build.caller, saved, async () => {
@@ -237,7 +238,7 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
     if (burst?.isOver === false) return undefined;
     await sync(project.sync(params.env, rerun));
     if (!isInPlace()) return undefined;
-    onSynced?.();
+    onSynced?.(Date.now());
     const { ok, snapshot, problems } = project;
     return ok && snapshot ? this.run(build, params, snapshot) : { diagnostics: problems };
   }

@@ -76,10 +76,10 @@ export class Usage {
     return !sameItems(this.current().rules, this.rules);
   }
 
-  buildStarted(): void {
+  buildStarted(since: number): void {
     ({ jobs: this.jobs, tests: this.tests, rules: this.rules } = this.current());
     this.changed.clear();
-    this.startedAt = Date.now();
+    this.startedAt = since;
   }
 
   /** Learns what the last build read. A file that was not watched yet, and has changed since it began, counts as changed. */
