@@ -41,6 +41,27 @@ test('what a killed build made is not taken for the work of plain ninja', async 
   t.is(await project.output('rave run app', { env: { CPATH: '2' } }), '2');
 });
 
+needs('ninja')('after a kill, plain ninja knows which command last ran, and the next build tidies up', async (t) => {
+  // The second step kills the build as soon as the first has been logged.
+  const rules = (value, after) =>
+    app(`generate n.h "echo '#define N ${value}' > '\${out}'"\ngenerate later.h n.h "${after}; touch '\${out}'"`, {
+      'src/main.c': printing('N', '#include "n.h"'),
+    });
+  const project = new Project(t, rules(1, 'true'));
+  await project.run('rave build');
+  project.write(rules(2, 'kill -9 `cat ../pid`; sleep 600'));
+  await project.try(['sh', '-c', 'echo $$ > ../pid; exec rave build']);
+  project.write(rules(1, 'true'));
+  await project.run('ninja app');
+  t.is(await project.output([project.built('app')]), '1');
+
+  const leftovers = () => fs.readdirSync(project.built('_Rave')).filter((name) => name.startsWith('stale-'));
+  t.is(leftovers().length, 1);
+  project.touch('src/main.c');
+  await project.run('rave build');
+  t.deepEqual(leftovers(), []);
+});
+
 test('the ledger is written anew before it grows far past what counts', async (t) => {
   const project = new Project(t, { 'default.rave': target('prefix A\ncopy res .'), 'res/a': '' });
   const client = await project.daemon('--no-watch');

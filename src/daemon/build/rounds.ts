@@ -141,8 +141,13 @@ export class Rounds {
     await this.compactDeps();
     audit.open(work);
     if (nodes) return this.run(closure.jobs, work, { manifest: snapshot.options.output, nodes }, signal);
-    return withSmallManifest(snapshot, audit.ledger, closure.parts(work.keys()), (input) =>
-      this.run([...work.keys()], work, input, signal),
+    // Such a step is not logged as outdated. If we were killed with its new command in a side log, the old one would stand.
+    const mayChangeCommand = [...work.values()].some(({ otherwise }) => otherwise);
+    return withSmallManifest(
+      snapshot,
+      mayChangeCommand ? undefined : audit.ledger,
+      closure.parts(work.keys()),
+      (input) => this.run([...work.keys()], work, input, signal),
     );
   }
 
