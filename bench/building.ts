@@ -91,7 +91,7 @@ async function underWatch(bench: Workbench): Promise<number> {
 }
 
 export async function editToProgram(bench: Workbench): Promise<EditTimes> {
-  const times = await bench.race(11, {
+  const times = await bench.race(21, {
     built: afterEdit(bench, RAVE),
     watched: () => underWatch(bench),
     cmake: afterEdit(bench, CMAKE),
@@ -102,7 +102,7 @@ export async function editToProgram(bench: Workbench): Promise<EditTimes> {
 }
 
 export async function largeEditToProgram(bench: Workbench, small: EditTimes): Promise<void> {
-  const { built, watched } = await bench.race(11, { built: afterEdit(bench, RAVE), watched: () => underWatch(bench) });
+  const { built, watched } = await bench.race(21, { built: afterEdit(bench, RAVE), watched: () => underWatch(bench) });
   ratioRow('10 × the size: one source edited → program linked', built, 'the default size', small.built, 1.5);
   ratioRow('10 × the size: save → program linked', watched, 'the default size', small.watched, 1.5);
 }
