@@ -1,7 +1,8 @@
 /** Which edge makes each path, and the clashes between them. It goes by position, so that later plans can share it. */
 
 import { type Diagnostic, error, place } from '../graph/diagnostic.js';
-import { ListFilter, ListMemo, sameItems } from '../graph/lists.js';
+import { ListFilter, ListMemo } from '../graph/list-memos.js';
+import { sameItems } from '../graph/lists.js';
 import { directoryName } from '../graph/paths.js';
 import { type Compile, type Edge, objectOf, type Producer } from './edges.js';
 import { includeRoot, type Where } from './layout.js';

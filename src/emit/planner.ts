@@ -3,7 +3,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Diagnostic } from '../graph/diagnostic.js';
 import type { Graph } from '../graph/graph.js';
-import { addTo, append, difference, ListFilter, ListMemo, sameItems } from '../graph/lists.js';
+import { ListFilter, ListMemo } from '../graph/list-memos.js';
+import { addTo, append, difference, sameItems } from '../graph/lists.js';
 import type { Variant } from '../graph/model.js';
 import type { Compile, Prelude, Producer } from './edges.js';
 import { Linkage } from './linkage.js';

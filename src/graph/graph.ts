@@ -2,7 +2,8 @@
 
 import { type Diagnostic, didYouMean, error, warning } from './diagnostic.js';
 import { LIMITS } from './limits.js';
-import { addTo, append, ListFilter } from './lists.js';
+import { ListFilter } from './list-memos.js';
+import { addTo, append } from './lists.js';
 import {
   gathersResources,
   hasProduct,

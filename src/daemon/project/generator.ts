@@ -10,7 +10,8 @@ import { type Diagnostic, distinct, hasErrors, warning } from '../../graph/diagn
 import { digest } from '../../graph/digest.js';
 import { Evaluator } from '../../graph/evaluator.js';
 import type { Graph } from '../../graph/graph.js';
-import { ListFilter, unique } from '../../graph/lists.js';
+import { ListFilter } from '../../graph/list-memos.js';
+import { unique } from '../../graph/lists.js';
 import { baseName, isWithin, joinPath, projectPath } from '../../graph/paths.js';
 import { quote } from '../../graph/shell.js';
 import type { CaptureResult } from '../../graph/world/captures.js';

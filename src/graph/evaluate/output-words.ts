@@ -4,7 +4,8 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import type { Span } from '../diagnostic.js';
-import { append, ListFilter } from '../lists.js';
+import { ListFilter } from '../list-memos.js';
+import { append } from '../lists.js';
 import type { Match, Slice, Tree, Variant } from '../model.js';
 import { directoryName, joinPath } from '../paths.js';
 import { reach } from '../walk.js';

@@ -2,7 +2,8 @@
 
 import { type Diagnostic, hasErrors, warning } from '../diagnostic.js';
 import { ownAssignments } from '../history.js';
-import { append, ListFilter } from '../lists.js';
+import { ListFilter } from '../list-memos.js';
+import { append } from '../lists.js';
 import type { Assignment, Reference, Slice, Variant } from '../model.js';
 import type { Line } from '../syntax/parser.js';
 import type { World } from '../world/world.js';
