@@ -10,12 +10,14 @@ function setFlag(name: string, value: number, usual: number): void {
   process.prependListener('exit', () => setFlagsFromString(`--${name}=${usual}`));
 }
 
-/**
- * Node 20 optimises many functions that are about to finish, and on few cores its compiler threads hold up the work.
- * A larger budget leaves it the functions that stay hot. Later versions have another flag, and a cheaper compiler.
- */
+/** Later versions of Node have other flags, another collector for young objects, and a cheaper compiler. */
 export function tuneForShortRun(): void {
-  if (process.versions.node.startsWith('20.')) setFlag('interrupt-budget', USUAL_BUDGET * 20, USUAL_BUDGET);
+  if (!process.versions.node.startsWith('20.')) return;
+  // V8 optimises many functions that are about to finish, and on few cores its compiler threads hold up the work. A
+  // larger budget leaves it the functions that stay hot.
+  setFlag('interrupt-budget', USUAL_BUDGET * 20, USUAL_BUDGET);
+  // Touching 30 MB more for young objects costs a short run more than collecting them more often.
+  setFlag('semi-space-growth-factor', 1, 2);
 }
 
 /** By itself, V8 lets the heap grow to four times what is live before it collects. */
