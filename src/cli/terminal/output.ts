@@ -53,6 +53,7 @@ function excerptLines({ excerpt, column = 1, length = 1 }: Problem, colors: Colo
 
 /** Files are named from `here`, so that a terminal or an editor can open them. */
 export function printProblems(problems: readonly Problem[], { root, here }: { root: string; here: string }): void {
+  if (problems.length === 0) return;
   const colors = colorsFor(process.stderr);
   const lines = problems.flatMap((problem) => {
     const { file, line, column, severity, message, hint } = problem;
@@ -67,5 +68,5 @@ export function printProblems(problems: readonly Problem[], { root, here }: { ro
       ...(hint ? [`  ${colors.cyan('hint:')} ${hint}`] : []),
     ];
   });
-  if (lines.length > 0) process.stderr.write(`${lines.join('\n')}\n`);
+  process.stderr.write(`${lines.join('\n')}\n`);
 }
