@@ -28,10 +28,41 @@ export function replaceFile(file: string, content: string | Buffer, mode?: numbe
   }
 }
 
+const WINDOW_BYTES = 1 << 16;
+let window: Buffer | undefined;
+
+/** It compares through a small window, because touching megabytes of new memory costs more than reading them. */
+export function hasContent(file: string, pieces: Iterable<Buffer>): boolean {
+  const descriptor = openIfThere(file);
+  if (descriptor === undefined) return false;
+  const read = (window ??= Buffer.allocUnsafe(WINDOW_BYTES));
+  let at = 0;
+  let end = 0;
+  const hasMore = (): boolean => {
+    if (at < end) return true;
+    at = 0;
+    end = fs.readSync(descriptor, read, 0, WINDOW_BYTES, null);
+    return end > 0;
+  };
+  try {
+    for (const piece of pieces) {
+      for (let done = 0; done < piece.length;) {
+        if (!hasMore()) return false;
+        const length = Math.min(piece.length - done, end - at);
+        if (read.compare(piece, done, done + length, at, at + length) !== 0) return false;
+        at += length;
+        done += length;
+      }
+    }
+    return !hasMore();
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
 /** An unchanged file keeps its timestamp, so that nothing after it is rebuilt. */
 export function writeIfChanged(file: string, content: string | Buffer, mode?: number): void {
-  const isSame =
-    readIfThere(file)?.equals(Buffer.from(content)) && (mode === undefined || permissionsOf(file) === mode);
+  const isSame = hasContent(file, [Buffer.from(content)]) && (mode === undefined || permissionsOf(file) === mode);
   if (!isSame) replaceFile(file, content, mode);
 }
 

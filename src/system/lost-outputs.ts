@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import { directoryName, isWithin, joinPath } from '../graph/paths.js';
-import { readIfThere, replaceFile } from './files.js';
+import { hasContent, readIfThere, replaceFile } from './files.js';
 
 export interface SweepJob {
   readonly builddir: string;
@@ -61,8 +61,8 @@ export function pathsIn(builddir: string, lines: string): string[] {
 
 /** Deletes what `list` names and `lines` does not, and notes `lines` for next time. */
 export function removeLost(builddir: string, list: string, lines: string): void {
+  if (hasContent(list, [Buffer.from(FORMAT), Buffer.from(lines)])) return;
   const old = readIfThere(list)?.toString();
-  if (old === FORMAT + lines) return;
   if (old?.startsWith(FORMAT)) {
     const files = pathsIn(builddir, lines);
     const wanted = new Set(files);

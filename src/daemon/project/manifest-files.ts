@@ -8,7 +8,7 @@ import { STATE_DIRECTORY } from '../../ipc/address.js';
 import type { GenerateOptions } from '../../ipc/protocol.js';
 import { logAsCurrent } from '../../ninja/build-log.js';
 import { formatDepfile } from '../../system/depfile.js';
-import { headOf, openIfThere, readIfThere, writeIfChanged } from '../../system/files.js';
+import { hasContent, headOf, openIfThere, writeIfChanged } from '../../system/files.js';
 import { type Manifest, sameBytes } from './manifest.js';
 import { makeStateDirectory } from './state.js';
 
@@ -59,7 +59,7 @@ export class ManifestFiles {
     const found = statOf(this.file);
     const isSame = this.isIntact()
       ? sameBytes(pieces, this.written?.pieces)
-      : found?.size === size && readIfThere(this.file)?.equals(Buffer.concat(pieces));
+      : found?.size === size && hasContent(this.file, pieces);
     makeStateDirectory(this.root);
     if (!isSame) this.replace(pieces, size, isSecret ? 0o600 : 0o666);
     else if (isSecret && found && found.mode & 0o077) fs.chmodSync(this.file, 0o600);
