@@ -3,6 +3,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { privateDirectory } from '../../emit/layout.js';
 import { digest } from '../../graph/digest.js';
+import { onOneThread } from '../../graph/world/stamp-thread.js';
 import { NO_WORK } from '../../ipc/protocol.js';
 import type { Audit, Work } from '../../ledger/audit.js';
 import { type Closure, descriptionOf, findsInputs, type Job, reportOf } from '../../ledger/jobs.js';
@@ -81,8 +82,9 @@ export class Rounds {
       else abandon.abort();
       return holds;
     };
-    const running = work.size === 0 || this.round(closure, work, AbortSignal.any([signal, abandon.signal]));
-    const [ok, holds] = await Promise.all([running, check().finally(() => running)]);
+    if (work.size === 0) return (await check()) || 'false start';
+    const running = this.round(closure, work, AbortSignal.any([signal, abandon.signal]));
+    const [ok, holds] = await Promise.all([running, onOneThread(check).finally(() => running)]);
     // What has finished unseen runs again, so that its warnings are shown.
     if (!holds) audit.outdate(work);
     return holds ? ok : 'false start';
