@@ -87,21 +87,29 @@ test('RAVE_LINK_JOBS keeps links apart', async (t) => {
   t.regex(await project.fails('rave check'), /default.rave:1:5: error: RAVE_LINK_JOBS takes a whole number/);
 });
 
-onLinux('a link gets the usual limit on open files, and the higher one if it runs out', async (t) => {
-  const greedy = `#!/bin/sh
+onLinux(
+  'a link gets the usual limit on open files, more for archives, and the higher one if it runs out',
+  async (t) => {
+    const greedy = `#!/bin/sh
 case "$*" in *_Linked*)
   ulimit -S -n >> ../limits
   [ ! -e ../greedy ] || [ $(ulimit -S -n) != 1024 ] || { echo 'ld: a.o: Too many open files' >&2; exit 1; }
 esac
 exec cc "$@"
 `;
-  const project = new Project(t, app('set CC greedy', { '../bin/greedy': greedy }));
-  const build = ['sh', '-c', 'ulimit -n 2000 && rave build'];
-  await project.run(build);
-  project.write({ '../greedy': '', 'src/new.c': '' });
-  t.notRegex(await project.run(build), /open files/);
-  t.deepEqual(project.lines('../limits'), ['1024', '1024', '2000']);
-});
+    const project = new Project(t, app('set CC greedy', { '../bin/greedy': greedy }));
+    const build = ['sh', '-c', 'ulimit -n 2000 && rave build'];
+    await project.run(build);
+    project.write({ '../greedy': '', 'src/new.c': '' });
+    t.notRegex(await project.run(build), /open files/);
+    t.deepEqual(project.lines('../limits'), ['1024', '1024', '2000']);
+
+    const library = 'target lib {\n\tsources lib/*.c\n\tstatic_library lib\n}\n';
+    project.write({ 'lib/a.c': '', 'default.rave': app('set CC greedy\nrequire lib')['default.rave'] + library });
+    await project.run(build);
+    t.is(project.lines('../limits').at(-1), '1032');
+  },
+);
 
 needs('ninja')('a program links more lists of objects than GCC takes response files', async (t) => {
   const sources = Object.fromEntries(Array.from({ length: 13 }, (_, index) => [`lib/s${index}.c`, '']));
