@@ -68,7 +68,8 @@ export function addProduct(scope: Scope, peers: Peers): Product | undefined {
         linked && binary ? copyCommand(linked, binary) : `mkdir -p ${quote(paths.directory)}`,
         ...linkCommands(binary ?? '', sealed),
         ...signCommands(scope, paths),
-        `touch ${signed.map(quote).join(' ')}`,
+        // A copy is new as it is.
+        ...(linked && !bundle && !isSigned ? [] : [`touch ${signed.map(quote).join(' ')}`]),
       ].join(' && '),
       signed,
     ),
