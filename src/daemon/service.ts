@@ -132,7 +132,7 @@ export class Service {
     if (!this.live) {
       allowStampThread();
       this.live = new LiveProject(this.project, settings);
-      this.live.watcher.on('touched', (file) => this.builder.saves.add(file));
+      this.live.watcher.on('touched', (file) => this.builder.noteSave(file));
     }
     return this.live;
   }

@@ -5,9 +5,10 @@ import { endProcesses, family, groupsFrom, type Recipient, send } from './proces
 
 /**
  * Runs the program, and ends its whole group when the shell's standard input closes. That is a pipe from us, so it
- * also closes when we are killed.
+ * also closes when we are killed. Without a program, the shell first waits for a line that names one.
  */
-const LIFELINE = `exec 3<&0 </dev/null
+const LIFELINE = `[ $# -gt 0 ] || { IFS= read -r RAVE_WORDS || exit; eval "set -- $RAVE_WORDS"; }
+exec 3<&0 </dev/null
 (read _ <&3; trap '' TERM; kill -TERM 0; sleep 2; kill -KILL 0) >/dev/null 2>&1 &
 guard=$!
 trap : TERM
@@ -18,7 +19,13 @@ exit $status`;
 
 const OPTIONS = { detached: true, reject: false, buffer: false, extendEnv: false, stdin: 'pipe' } as const;
 
-type Subprocess = ResultPromise<typeof OPTIONS>;
+export type Subprocess = ResultPromise<typeof OPTIONS>;
+
+export interface GroupSettings {
+  readonly cwd: string;
+  readonly env: Options['env'];
+  readonly umask?: number | undefined;
+}
 
 export interface Group {
   readonly subprocess: Subprocess;
@@ -51,12 +58,16 @@ function stopGroups(leader: number): Recipient[] {
   return groups;
 }
 
-export function spawnGroup(
-  command: readonly string[],
-  { cwd, env, umask }: Pick<Options, 'cwd' | 'env'> & { umask?: number | undefined },
-): Group {
+export function startLeader(command: readonly string[], { cwd, env, umask }: GroupSettings): Subprocess {
   const script = umask === undefined ? LIFELINE : `umask ${umask.toString(8)}\n${LIFELINE}`;
-  const subprocess = execa('/bin/sh', ['-c', script, 'rave', ...command], { ...OPTIONS, cwd, env }) as Subprocess;
+  return execa('/bin/sh', ['-c', script, 'rave', ...command], { ...OPTIONS, cwd, env });
+}
+
+export function spawnGroup(command: readonly string[], settings: GroupSettings): Group {
+  return groupOf(startLeader(command, settings));
+}
+
+export function groupOf(subprocess: Subprocess): Group {
   let ending: Promise<void> | undefined;
   const finished = subprocess.then(async (result) => {
     await ending;

@@ -3,6 +3,7 @@
 import { EventEmitter } from 'node:events';
 import { UserError } from '../../graph/user-error.js';
 import type { BuildParams, BuildResult, BuildState, Caller, Environment, Params, Problem } from '../../ipc/protocol.js';
+import { Standby } from '../../system/standby.js';
 import { Pause } from '../../system/suspension.js';
 import type { Snapshot } from '../project/outputs.js';
 import { problemLine } from '../project/problems.js';
@@ -54,13 +55,14 @@ export function emptyResult(build: number): BuildResult {
 
 export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnostics: [] }> {
   readonly books: Bookkeeper;
-  readonly saves = new Saves();
   /** Whether the last build would find nothing to do if it were asked for again. */
   isSettled = false;
   /** Those of the last build. */
   private problems: readonly Problem[] = [];
   private readonly active = new Map<Build, Promise<unknown>>();
   private readonly pauses = new WeakMap<Caller, Pause>();
+  private readonly saves = new Saves();
+  private readonly standby = new Standby();
   private lastId = 0;
 
   constructor(private readonly project: Project) {
@@ -82,6 +84,12 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
 
   get givesHeadStarts(): boolean {
     return this.project.ok && isWorthHeadStart(this.project.world, this.books.ledger());
+  }
+
+  /** The save of a file that a step has read makes a build likely. */
+  noteSave(file: string): void {
+    this.saves.add(file);
+    if (this.active.size === 0 && this.books.knows(file) && this.givesHeadStarts) this.standby.prepare();
   }
 
   build(params: BuildParams, caller: Caller, hooks: BuildHooks = {}): Promise<BuildResult> {
@@ -119,6 +127,7 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
   async cancelAll(): Promise<void> {
     for (const build of this.active.keys()) build.cancel.abort();
     await Promise.allSettled(this.active.values());
+    this.standby.dismiss();
   }
 
   async clean(params: Params<'clean'>, caller: Caller): Promise<number> {
@@ -274,7 +283,19 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
     const commentary = new Commentary(id, caller, params.why ? snapshot.graph.secrets : undefined);
     const pause = this.pauseOf(build.caller);
     const done = await this.books.audit(snapshot, { env: params.env, signal, writes }, (audit, env) =>
-      execute({ root, snapshot, selection, params, env, audit, commentary, signal, pause, headStart }),
+      execute({
+        root,
+        snapshot,
+        selection,
+        params,
+        env,
+        audit,
+        commentary,
+        signal,
+        pause,
+        standby: this.standby,
+        headStart,
+      }),
     );
     if (!done) return undefined;
     this.isSettled = done.isSettled;

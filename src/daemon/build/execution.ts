@@ -7,6 +7,7 @@ import type { BuildParams, BuildResult, Problem, StepReport } from '../../ipc/pr
 import type { Audit } from '../../ledger/audit.js';
 import { type Closure, closureOf } from '../../ledger/jobs.js';
 import type { Ledger } from '../../ledger/ledger.js';
+import type { Standby } from '../../system/standby.js';
 import type { Pause } from '../../system/suspension.js';
 import type { Snapshot } from '../project/outputs.js';
 import { problemLine } from '../project/problems.js';
@@ -29,6 +30,7 @@ export interface Execution {
   readonly commentary: Commentary;
   readonly signal: AbortSignal;
   readonly pause: Pause;
+  readonly standby: Standby;
   readonly headStart: HeadStart | undefined;
 }
 
@@ -40,12 +42,12 @@ export function standingWarnings({ warnings }: Ledger, plan: Plan, closure?: Clo
 
 /** `isSettled` says that the same build would now find nothing to do. Undefined is a false start. */
 export async function execute(execution: Execution): Promise<{ outcome: Outcome; isSettled: boolean } | undefined> {
-  const { root, snapshot, selection, params, env, audit, commentary, signal, pause, headStart } = execution;
+  const { root, snapshot, selection, params, env, audit, commentary, signal, pause, standby, headStart } = execution;
   const { builddir } = snapshot.options;
   const { plan } = snapshot.manifest;
   const { nodes, names, needTerminal, tests, actions } = selection;
   const keepGoing = params.keepGoing ?? (params.goal === 'test' ? 0 : undefined);
-  const call = { ...params, keepGoing, root, builddir, pause, env: holdingTurn(env, builddir) };
+  const call = { ...params, keepGoing, root, builddir, pause, standby, env: holdingTurn(env, builddir) };
   const forced = params.force ? actions.map(({ output }) => output) : [];
   const rounds = new Rounds({ snapshot, audit, call, commentary, signal, forced });
   const show = (steps: StepReport[]): StepReport[] =>
