@@ -1,8 +1,8 @@
 /** What `rave` and `raved` share: options, errors and the way out. */
 
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { describeError, errorCode, UserError } from '../base/user-error.js';
 import type { TypedOptions } from '../daemon/project/options.js';
-import { describeError, errorCode, UserError } from '../graph/user-error.js';
 import { VERSION } from '../ipc/version.js';
 import { exitCodeFor } from './running/signals.js';
 import { colorsFor } from './terminal/output.js';

@@ -1,9 +1,9 @@
 /** Which project a command is about. */
 
 import fs from 'node:fs';
-import { UserError } from '../graph/user-error.js';
-import { statOf } from '../graph/world/disk-input.js';
+import { UserError } from '../base/user-error.js';
 import { DEFAULT_FILE, findRoot, STATE_FILE } from '../ipc/address.js';
+import { statOf } from '../system/disk-input.js';
 
 export interface Place {
   readonly root: string;

@@ -1,11 +1,11 @@
 /** The daemon's life: become the only one, listen, watch, and leave nothing behind. */
 
-import { describeError, UserError } from '../graph/user-error.js';
-import { DiskInput } from '../graph/world/disk-input.js';
-import { identityProbe } from '../graph/world/probes.js';
+import { describeError, UserError } from '../base/user-error.js';
 import { socketPath } from '../ipc/address.js';
 import { daemonLock, tryLock } from '../ipc/lock.js';
 import { serve } from '../ipc/server.js';
+import { DiskInput } from '../system/disk-input.js';
+import { identityProbe } from '../system/disk-readers.js';
 import { select } from './build/selection.js';
 import type { LogRecord } from './log-files.js';
 import { openLog } from './log.js';

@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import { type Logger, pino } from 'pino';
-import { statOf } from '../graph/world/disk-input.js';
+import { statOf } from '../system/disk-input.js';
 import { logFiles, type LogRecord } from './log-files.js';
 
 const LARGEST_FILE = 1024 * 1024;

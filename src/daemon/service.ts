@@ -3,10 +3,9 @@
 import { once } from 'node:events';
 import { isDeepStrictEqual } from 'node:util';
 import { getHeapStatistics } from 'node:v8';
+import { redact } from '../base/secrets.js';
+import { UserError } from '../base/user-error.js';
 import { hasErrors } from '../graph/diagnostic.js';
-import { redact } from '../graph/secrets.js';
-import { UserError } from '../graph/user-error.js';
-import { allowStampThread } from '../graph/world/stamp-thread.js';
 import { socketPath } from '../ipc/address.js';
 import {
   type BuildParams,
@@ -20,6 +19,7 @@ import {
   type SyncResult,
 } from '../ipc/protocol.js';
 import { VERSION } from '../ipc/version.js';
+import { allowStampThread } from '../system/stamp-thread.js';
 import { BuildLoop } from './build/build-loop.js';
 import { Builder } from './build/builder.js';
 import { selectInstall } from './build/install-selection.js';

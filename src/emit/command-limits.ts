@@ -1,10 +1,10 @@
 /** Commands that the system or the compiler would refuse as too long, reported where their flags are written. */
 
+import { LIMITS } from '../base/limits.js';
+import { splitWords, toShell } from '../base/shell.js';
 import { type Diagnostic, error, type Span } from '../graph/diagnostic.js';
 import { ownAssignments } from '../graph/history.js';
-import { LIMITS } from '../graph/limits.js';
 import type { Variant } from '../graph/model.js';
-import { splitWords, toShell } from '../graph/shell.js';
 import { compileArguments } from './compile-commands.js';
 import type { Edge } from './edges.js';
 import type { Scope } from './scope.js';

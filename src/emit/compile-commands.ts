@@ -1,8 +1,8 @@
 /** compile_commands.json, and the command that an editor needs for one file. */
 
-import { append } from '../graph/lists.js';
-import { joinPath } from '../graph/paths.js';
-import { operand, splitWords } from '../graph/shell.js';
+import { append } from '../base/lists.js';
+import { joinPath } from '../base/paths.js';
+import { operand, splitWords } from '../base/shell.js';
 import { type Compile, objectOf, sourceOf } from './edges.js';
 import { XCRUN } from './platform.js';
 

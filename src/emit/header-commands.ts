@@ -1,9 +1,9 @@
 /** Commands for the headers that targets list. No step runs them: without one, clangd borrows some other file's. */
 
+import { baseName, extension } from '../base/paths.js';
 import type { Graph } from '../graph/graph.js';
 import { type Language, languageOf } from '../graph/languages.js';
 import { isHeader } from '../graph/model.js';
-import { baseName, extension } from '../graph/paths.js';
 import type { Compile } from './edges.js';
 import { Linkage } from './linkage.js';
 import { compileSources } from './rules/compile.js';

@@ -1,8 +1,8 @@
 /** The tools and named files of each edge, as far as a manifest can state them for plain ninja. */
 
-import { ListMemo } from '../graph/list-memos.js';
-import { sameItems, unique } from '../graph/lists.js';
-import { isWithin, joinPath, projectPath } from '../graph/paths.js';
+import { ListMemo } from '../base/list-memos.js';
+import { sameItems, unique } from '../base/lists.js';
+import { isWithin, joinPath, projectPath } from '../base/paths.js';
 import type { World } from '../graph/world/world.js';
 import type { Edge } from './edges.js';
 import { commandOf, mentionsIn } from './mentions.js';

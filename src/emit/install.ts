@@ -1,10 +1,10 @@
 /** What `rave install` would put under a prefix, for each target. */
 
+import { append } from '../base/lists.js';
+import { baseName, joinPath } from '../base/paths.js';
 import { place } from '../graph/diagnostic.js';
 import type { Graph } from '../graph/graph.js';
-import { append } from '../graph/lists.js';
 import { libraryKind, type Tree, type Variant } from '../graph/model.js';
-import { baseName, joinPath } from '../graph/paths.js';
 import type { Content } from '../system/put-in-place.js';
 import { productPaths } from './layout.js';
 import type { Linkage } from './linkage.js';

@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
-import { identityOf, statOf } from '../graph/world/disk-input.js';
+import { identityOf, statOf } from '../system/disk-input.js';
 
 function findPackage(): string {
   let directory = import.meta.dirname;

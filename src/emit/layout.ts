@@ -1,10 +1,10 @@
 /** Where things go in the build directory. */
 
 import path from 'node:path';
+import { unique } from '../base/lists.js';
+import { baseName, contained, directoryName, joinPath } from '../base/paths.js';
 import { configDirectory } from '../graph/evaluate/variant.js';
-import { unique } from '../graph/lists.js';
 import type { Library, Variant } from '../graph/model.js';
-import { baseName, contained, directoryName, joinPath } from '../graph/paths.js';
 import type { Platform } from './platform.js';
 
 /** Rave's own files. Only the owner may enter, because a step's data can hold a password. */

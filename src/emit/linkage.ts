@@ -2,10 +2,10 @@
 
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import { addTo, difference, unique } from '../base/lists.js';
+import { baseName, directoryName, joinPath } from '../base/paths.js';
 import type { Graph } from '../graph/graph.js';
-import { addTo, difference, unique } from '../graph/lists.js';
 import { gathersResources, libraryKind, type Variant } from '../graph/model.js';
-import { baseName, directoryName, joinPath } from '../graph/paths.js';
 import { embeddedPath, productPaths, type ProductPaths, type Where } from './layout.js';
 
 /** The targets that take part in one link, each before what it requires. */

@@ -1,8 +1,8 @@
 /** The programs that a command runs and the files that it names, going by its words alone. */
 
-import { baseName } from '../graph/paths.js';
-import { simpleCommands } from '../graph/shell-commands.js';
-import { commandLine } from '../graph/shell.js';
+import { baseName } from '../base/paths.js';
+import { simpleCommands } from '../base/shell-commands.js';
+import { commandLine } from '../base/shell.js';
 import type { Edge } from './edges.js';
 import { STEP_HELPER } from './installation.js';
 

@@ -1,8 +1,8 @@
 /** Edges to a manifest. Only the files named ninja* know ninja's syntax. */
 
-import { digest } from '../graph/digest.js';
-import { ListMemo } from '../graph/list-memos.js';
-import { commandLine, fitsOneArgument, operand, quote, quotePath } from '../graph/shell.js';
+import { digest } from '../base/digest.js';
+import { ListMemo } from '../base/list-memos.js';
+import { commandLine, fitsOneArgument, operand, quote, quotePath } from '../base/shell.js';
 import { HEADER_PREFIX, PRINTED_TARGET } from '../system/depfile.js';
 import { type Alias, type Compile, type Edge, type Link, objectFiles, objectsOf, type Step } from './edges.js';
 import type { ImpliedInputs } from './implied-inputs.js';

@@ -1,9 +1,9 @@
 /** Which edge makes each path, and the clashes between them. It goes by position, so that later plans can share it. */
 
+import { ListFilter, ListMemo } from '../base/list-memos.js';
+import { sameItems } from '../base/lists.js';
+import { directoryName } from '../base/paths.js';
 import { type Diagnostic, error, place } from '../graph/diagnostic.js';
-import { ListFilter, ListMemo } from '../graph/list-memos.js';
-import { sameItems } from '../graph/lists.js';
-import { directoryName } from '../graph/paths.js';
 import { type Compile, type Edge, objectOf, type Producer } from './edges.js';
 import { includeRoot, type Where } from './layout.js';
 import type { Forwarders } from './rules/headers.js';

@@ -1,12 +1,12 @@
 /** The text of a .pc file. It holds no path of the checkout or the build directory, and survives a move of the prefix. */
 
 import path from 'node:path';
+import { unique } from '../base/lists.js';
+import { baseName } from '../base/paths.js';
+import { splitWords, toShell } from '../base/shell.js';
 import { ownAssignments } from '../graph/history.js';
 import { languageOf } from '../graph/languages.js';
-import { unique } from '../graph/lists.js';
 import { libraryKind, type PackageFile, pathsOf, type Slice, sliceFor, type Variant } from '../graph/model.js';
-import { baseName } from '../graph/paths.js';
-import { splitWords, toShell } from '../graph/shell.js';
 import type { Where } from './layout.js';
 import type { Linkage } from './linkage.js';
 import { linkFlags, outsideLibraries } from './rules/link-flags.js';

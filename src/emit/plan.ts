@@ -1,8 +1,8 @@
 /** A whole project's edges, checked against each other. */
 
+import { append, unique } from '../base/lists.js';
+import { findCycles, finishingOrder, showCycle } from '../base/walk.js';
 import { type Diagnostic, error } from '../graph/diagnostic.js';
-import { append, unique } from '../graph/lists.js';
-import { findCycles, finishingOrder, showCycle } from '../graph/walk.js';
 import { listOf } from '../system/lost-outputs.js';
 import { type Compile, type Edge, inputsOf, objectsOf, type Producer } from './edges.js';
 import type { Where } from './layout.js';

@@ -1,10 +1,10 @@
 /** Graph to edges. It plans again only the targets that a change can reach. */
 
 import { isDeepStrictEqual } from 'node:util';
+import { ListFilter, ListMemo } from '../base/list-memos.js';
+import { addTo, append, difference, sameItems } from '../base/lists.js';
 import type { Diagnostic } from '../graph/diagnostic.js';
 import type { Graph } from '../graph/graph.js';
-import { ListFilter, ListMemo } from '../graph/list-memos.js';
-import { addTo, append, difference, sameItems } from '../graph/lists.js';
 import type { Variant } from '../graph/model.js';
 import type { Compile, Prelude, Producer } from './edges.js';
 import { Linkage } from './linkage.js';

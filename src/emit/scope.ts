@@ -1,14 +1,14 @@
 /** What the rules work with while they plan one target in one config. */
 
+import { digest } from '../base/digest.js';
+import { append } from '../base/lists.js';
+import { isWithin } from '../base/paths.js';
+import { markLiteral, markWords, operand, quote, scriptArguments, toShell, unmark } from '../base/shell.js';
 import { appleArchFlag } from '../graph/archs.js';
 import { type Diagnostic, error, type Span } from '../graph/diagnostic.js';
-import { digest } from '../graph/digest.js';
 import { configDirectory } from '../graph/evaluate/variant.js';
 import type { Graph, ToolVariable } from '../graph/graph.js';
-import { append } from '../graph/lists.js';
 import { libraryKind, pathsOf, type Script, type Slice, type Slot, toolNamed, type Variant } from '../graph/model.js';
-import { isWithin } from '../graph/paths.js';
-import { markLiteral, markWords, operand, quote, scriptArguments, toShell, unmark } from '../graph/shell.js';
 import { layersOf } from '../graph/twins.js';
 import type { Producer, Step } from './edges.js';
 import { STEP_HELPER } from './installation.js';

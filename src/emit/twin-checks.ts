@@ -1,7 +1,7 @@
 /** For macOS: what users named, and a Mac's disk would take for one file. Rave's own paths are kept apart instead. */
 
+import { baseName, directoryName, foldName } from '../base/paths.js';
 import { type Diagnostic, error, place, type Span } from '../graph/diagnostic.js';
-import { baseName, directoryName, foldName } from '../graph/paths.js';
 import type { Plan } from './plan.js';
 
 const HINT = "a Mac's disk ignores case and Unicode form, so rename one of them";

@@ -1,6 +1,6 @@
 /** What an arch's name means to Apple's compilers. */
 
-import { commandLine, splitWords } from './shell.js';
+import { commandLine, splitWords } from '../base/shell.js';
 
 const APPLE_ARCHS = ['arm64', 'arm64e', 'x86_64', 'x86_64h', 'i386'];
 

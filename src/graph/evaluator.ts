@@ -1,5 +1,8 @@
 /** .rave files to a target graph. The first call is a refresh with an empty cache. */
 
+import { Cell } from '../base/cells.js';
+import { sameItems } from '../base/lists.js';
+import { directoryName } from '../base/paths.js';
 import type { Span } from './diagnostic.js';
 import { Finder } from './evaluate/finder.js';
 import { hiddenHeaders } from './evaluate/hidden-headers.js';
@@ -10,11 +13,8 @@ import { OutputWords, variantsOf } from './evaluate/output-words.js';
 import { ProjectMistakes } from './evaluate/project-mistakes.js';
 import { evaluateVariant, type Surroundings } from './evaluate/variant.js';
 import { Graph, TOOL_VARIABLES } from './graph.js';
-import { sameItems } from './lists.js';
 import { labelOf, type Section, type Variant } from './model.js';
-import { directoryName } from './paths.js';
 import { namesApart } from './twins.js';
-import { Cell } from './world/cells.js';
 import type { World } from './world/world.js';
 
 const NOWHERE: Span = { file: '', line: 1, column: 1, length: 0, source: '' };

@@ -1,9 +1,10 @@
 /** The evaluated targets, with the names between them resolved. */
 
+import { LIMITS } from '../base/limits.js';
+import { ListFilter } from '../base/list-memos.js';
+import { addTo, append } from '../base/lists.js';
+import { findCycles, reach, showCycle, topologicalOrder } from '../base/walk.js';
 import { type Diagnostic, didYouMean, error, warning } from './diagnostic.js';
-import { LIMITS } from './limits.js';
-import { ListFilter } from './list-memos.js';
-import { addTo, append } from './lists.js';
 import {
   gathersResources,
   hasProduct,
@@ -14,7 +15,6 @@ import {
   sliceFor,
   type Variant,
 } from './model.js';
-import { findCycles, reach, showCycle, topologicalOrder } from './walk.js';
 
 /** The only variables that steps take from the environment. */
 export const TOOL_VARIABLES = ['CC', 'CXX', 'AR', 'LIPO', 'CODESIGN', 'LAUNCHER', 'RAVE_LINK_JOBS'] as const;

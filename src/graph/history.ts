@@ -1,7 +1,7 @@
 /** Where a value came from. */
 
+import { topologicalOrder } from '../base/walk.js';
 import type { Assignment, Value } from './model.js';
-import { topologicalOrder } from './walk.js';
 
 /** The `set` and the `add`s that make up a variable, in order. */
 export function ownAssignments(value: Value | undefined): Assignment[] {

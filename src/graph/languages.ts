@@ -1,6 +1,6 @@
 /** What is compiled, and with which variables. */
 
-import { extension } from '../graph/paths.js';
+import { extension } from '../base/paths.js';
 
 export interface Language {
   /** As in the compiler's `-x`. */

@@ -1,7 +1,7 @@
 /** Twins are names that differ only by case or Unicode form. On a Mac's disk they are one. */
 
-import { digest } from './digest.js';
-import { foldName } from './paths.js';
+import { digest } from '../base/digest.js';
+import { foldName } from '../base/paths.js';
 
 /** A file name for each of the names that has a twin among them. The folded spelling, if it is there, needs none. */
 export function namesApart(names: Iterable<string>): Map<string, string> {

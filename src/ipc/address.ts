@@ -2,9 +2,9 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
+import { digest } from '../base/digest.js';
+import { errorCode, UserError } from '../base/user-error.js';
 import { RAVE } from '../emit/installation.js';
-import { digest } from '../graph/digest.js';
-import { errorCode, UserError } from '../graph/user-error.js';
 
 export const DEFAULT_FILE = 'default.rave';
 export const STATE_DIRECTORY = '.rave';

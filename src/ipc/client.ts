@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import type net from 'node:net';
-import { errorCode, UserError } from '../graph/user-error.js';
+import { errorCode, UserError } from '../base/user-error.js';
 import { findRoot, socketPath } from './address.js';
 import { frame, LineSplitter } from './framing.js';
 import { daemonLock, holderOf } from './lock.js';

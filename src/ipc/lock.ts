@@ -9,8 +9,8 @@
 import { once } from 'node:events';
 import fs from 'node:fs';
 import net from 'node:net';
-import { digest } from '../graph/digest.js';
-import { errorCode } from '../graph/user-error.js';
+import { digest } from '../base/digest.js';
+import { errorCode } from '../base/user-error.js';
 import { runtimeDirectory } from './address.js';
 import { dial, listen } from './sockets.js';
 

@@ -1,4 +1,4 @@
-import { UserError } from '../graph/user-error.js';
+import { UserError } from '../base/user-error.js';
 
 /** A JSON-RPC error, with one of `ERROR_CODES`. */
 export class RpcError extends UserError {

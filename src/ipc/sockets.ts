@@ -2,7 +2,7 @@
 
 import { once } from 'node:events';
 import net from 'node:net';
-import { errorCode } from '../graph/user-error.js';
+import { errorCode } from '../base/user-error.js';
 
 /** Undefined where nobody listens, as with the socket of a process that was killed. */
 export async function dial(file: string): Promise<net.Socket | undefined> {

@@ -1,13 +1,13 @@
 /** What an action or a signing does to the product that it waited for is that product's state from then on. */
 
 import fs from 'node:fs';
+import { addTo } from '../base/lists.js';
+import { isWithin, joinPath } from '../base/paths.js';
+import { reach } from '../base/walk.js';
 import type { Edge } from '../emit/edges.js';
 import type { Plan } from '../emit/plan.js';
-import { addTo } from '../graph/lists.js';
-import { isWithin, joinPath } from '../graph/paths.js';
-import { reach } from '../graph/walk.js';
-import { statOf } from '../graph/world/disk-input.js';
 import { logAsCurrent, type Run } from '../ninja/build-log.js';
+import { statOf } from '../system/disk-input.js';
 import type { Entry } from './entries.js';
 import type { Fact, Reading } from './facts.js';
 import { declaredInputs, type Job, jobsOf } from './jobs.js';

@@ -6,10 +6,10 @@
  * step twice in a row. That is taken back once it changes while nothing runs, unless commands only ever write it.
  */
 
+import { sameItems } from '../base/lists.js';
+import { projectPath } from '../base/paths.js';
 import { privateDirectory } from '../emit/layout.js';
-import { sameItems } from '../graph/lists.js';
-import { projectPath } from '../graph/paths.js';
-import { statOf } from '../graph/world/disk-input.js';
+import { statOf } from '../system/disk-input.js';
 import { readIfThere, replaceFile } from '../system/files.js';
 import type { Fact } from './facts.js';
 import type { Subject } from './jobs.js';

@@ -1,6 +1,6 @@
 /** Why a step runs, in words. */
 
-import { partsOfFingerprint } from '../graph/world/probes.js';
+import { partsOfFingerprint } from '../system/disk-readers.js';
 import { type Reading, UNSETTLED } from './facts.js';
 
 /** From the root, with any `..` left in, since that follows a link. */

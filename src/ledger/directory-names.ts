@@ -1,7 +1,7 @@
 /** The names in a directory, and what differs between two readings of them. */
 
 import fs from 'node:fs';
-import type { Probe } from '../graph/world/disk-input.js';
+import type { Probe } from '../system/disk-input.js';
 import { realPath } from '../system/files.js';
 
 /** A link's name is followed by where it leads, since GCC reports system headers by their real paths. */

@@ -1,11 +1,11 @@
 /** What steps depend on, each with its value now. A file's is a `DiskInput`, as in the world. */
 
-import { digest } from '../graph/digest.js';
-import { DiskInput, type Probe } from '../graph/world/disk-input.js';
-import { fingerprintProbe } from '../graph/world/probes.js';
-import { resolveProgram } from '../graph/world/programs.js';
-import { checkEach } from '../graph/world/stamp-thread.js';
+import { digest } from '../base/digest.js';
 import type { Environment } from '../graph/world/world.js';
+import { DiskInput, type Probe } from '../system/disk-input.js';
+import { fingerprintProbe } from '../system/disk-readers.js';
+import { resolveProgram } from '../system/programs.js';
+import { checkEach } from '../system/stamp-thread.js';
 
 /**
  * A `named` file is one that a command only mentions, a `program` is a name on PATH, and `xcrun` is a question to it.

@@ -5,10 +5,10 @@
  * names in the directories where steps looked, and works out what a new name hides only when one appears.
  */
 
-import { unique } from '../graph/lists.js';
-import { baseName, directoryName, isWithin } from '../graph/paths.js';
-import { DiskInput } from '../graph/world/disk-input.js';
-import { checkEach } from '../graph/world/stamp-thread.js';
+import { unique } from '../base/lists.js';
+import { baseName, directoryName, isWithin } from '../base/paths.js';
+import { DiskInput } from '../system/disk-input.js';
+import { checkEach } from '../system/stamp-thread.js';
 import { shownPath } from './causes.js';
 import { type Change, changeBetween, namesAmong, namesProbe } from './directory-names.js';
 import type { Disk } from './disk.js';

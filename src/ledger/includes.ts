@@ -1,8 +1,8 @@
 /** `#include` lines, read from the text. No condition is evaluated, so some of them were never followed. */
 
 import fs from 'node:fs';
-import { directoryName } from '../graph/paths.js';
-import { statOf } from '../graph/world/disk-input.js';
+import { directoryName } from '../base/paths.js';
+import { statOf } from '../system/disk-input.js';
 import type { Search } from './entries.js';
 
 export interface Include {

@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import { privateDirectory } from '../emit/layout.js';
-import { sameStats, statOf } from '../graph/world/disk-input.js';
+import { sameStats, statOf } from '../system/disk-input.js';
 import { readIfThere, replaceFile } from '../system/files.js';
 
 const FORMAT = 1;

@@ -4,13 +4,13 @@
  */
 
 import { PACKAGE_DIRECTORY } from '../emit/installation.js';
-import { hasStamp, type Stamp, statOf } from '../graph/world/disk-input.js';
-import { findProgram, resolveProgram } from '../graph/world/programs.js';
 import type { Environment } from '../graph/world/world.js';
 import { STATE_DIRECTORY } from '../ipc/address.js';
 import type { BuildParams, BuildResult } from '../ipc/protocol.js';
 import { VERSION } from '../ipc/version.js';
+import { hasStamp, type Stamp, statOf } from '../system/disk-input.js';
 import { readIfThere, replaceFile } from '../system/files.js';
+import { findProgram, resolveProgram } from '../system/programs.js';
 
 const FORMAT = 1;
 

@@ -1,12 +1,12 @@
 /** Makes the entry of a step that has finished. */
 
 import fs from 'node:fs';
-import { unique } from '../graph/lists.js';
-import { baseName, isWithin, joinPath } from '../graph/paths.js';
-import { statOf, TICK_MS } from '../graph/world/disk-input.js';
-import { A_DIRECTORY } from '../graph/world/probes.js';
+import { unique } from '../base/lists.js';
+import { baseName, isWithin, joinPath } from '../base/paths.js';
 import type { Run } from '../ninja/build-log.js';
 import { parseDepfile } from '../system/depfile.js';
+import { statOf, TICK_MS } from '../system/disk-input.js';
+import { A_DIRECTORY } from '../system/disk-readers.js';
 import { readIfThere } from '../system/files.js';
 import { Disk } from './disk.js';
 import { doubtful, type Entry } from './entries.js';

@@ -1,8 +1,8 @@
 /** When a step ran that we did not watch, going by ninja's log and the step's outputs. */
 
-import { joinPath } from '../graph/paths.js';
-import { statOf, TICK_MS } from '../graph/world/disk-input.js';
+import { joinPath } from '../base/paths.js';
 import type { Run } from '../ninja/build-log.js';
+import { statOf, TICK_MS } from '../system/disk-input.js';
 import type { Job } from './jobs.js';
 import type { Ledger } from './ledger.js';
 

@@ -1,8 +1,8 @@
 /** Where a compile looks for headers and a link for libraries, and the environment that their tools read. */
 
+import { unique } from '../base/lists.js';
 import type { Compile, Link } from '../emit/edges.js';
 import { languageOf } from '../graph/languages.js';
-import { unique } from '../graph/lists.js';
 import type { Environment } from '../graph/world/world.js';
 import type { Search } from './entries.js';
 

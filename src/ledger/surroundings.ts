@@ -1,11 +1,11 @@
 /** All that an edge's steps depend on and do not declare: tools, named files, the environment and search paths. */
 
 import fs from 'node:fs';
+import { digest } from '../base/digest.js';
+import { isWithin } from '../base/paths.js';
+import { quote, splitWords } from '../base/shell.js';
 import type { Edge } from '../emit/edges.js';
 import { commandOf, type Mentions, mentionsAmong, mentionsIn } from '../emit/mentions.js';
-import { digest } from '../graph/digest.js';
-import { isWithin } from '../graph/paths.js';
-import { quote, splitWords } from '../graph/shell.js';
 import { headOf } from '../system/files.js';
 import type { Disk } from './disk.js';
 import type { Search, Toolchain } from './entries.js';

@@ -1,7 +1,7 @@
 /** A thin archive holds only the names of its objects, and not every linker says that it read those. */
 
 import fs from 'node:fs';
-import { directoryName } from '../graph/paths.js';
+import { directoryName } from '../base/paths.js';
 import { headOf } from '../system/files.js';
 
 const MAGIC = '!<thin>\n';

@@ -1,12 +1,12 @@
 /** Asks a compiler which programs it runs and which directories it searches, and xcrun what it would run. */
 
 import fs from 'node:fs';
+import { digest } from '../base/digest.js';
+import { unique } from '../base/lists.js';
+import { baseName } from '../base/paths.js';
+import { commandLine, quote, splitWords } from '../base/shell.js';
 import type { Compile, Link } from '../emit/edges.js';
 import { privateDirectory } from '../emit/layout.js';
-import { digest } from '../graph/digest.js';
-import { unique } from '../graph/lists.js';
-import { baseName } from '../graph/paths.js';
-import { commandLine, quote, splitWords } from '../graph/shell.js';
 import type { Environment } from '../graph/world/world.js';
 import type { Toolchain } from './entries.js';
 import { languageNameOf, valuesOf } from './search-paths.js';

@@ -1,8 +1,8 @@
 /** Whether one step is stale, and why. */
 
 import type { ManifestWriter } from '../emit/ninja.js';
-import { statOf } from '../graph/world/disk-input.js';
 import { isOutdated } from '../ninja/build-log.js';
+import { statOf } from '../system/disk-input.js';
 import type { Amendments } from './amendments.js';
 import { causeOf, shownPath } from './causes.js';
 import type { Entry } from './entries.js';

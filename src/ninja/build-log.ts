@@ -1,7 +1,7 @@
 /** .ninja_log. A line is: start, end, a time in nanoseconds, the output, the command's hash. */
 
 import fs from 'node:fs';
-import { digest } from '../graph/digest.js';
+import { digest } from '../base/digest.js';
 import { headOf } from '../system/files.js';
 import { GrowingFile } from '../system/growing-file.js';
 

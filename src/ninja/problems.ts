@@ -1,7 +1,7 @@
 /** Compilers' diagnostics, and missing programs, in ninja's output. */
 
 import { stripVTControlCharacters } from 'node:util';
-import { projectPath } from '../graph/paths.js';
+import { projectPath } from '../base/paths.js';
 import type { Problem } from '../ipc/protocol.js';
 
 const DIAGNOSTIC = /^([^\s:][^]*?):(\d+):(?:(\d+):)? (?:fatal )?(error|warning): (.*)$/;

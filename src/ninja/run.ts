@@ -1,8 +1,8 @@
 /** One run of ninja, read as progress, output and compiler diagnostics. */
 
 import { StringDecoder } from 'node:string_decoder';
+import { redact } from '../base/secrets.js';
 import { FOR_NINJA_ONLY } from '../emit/ninja-rules.js';
-import { redact } from '../graph/secrets.js';
 import type { Problem } from '../ipc/protocol.js';
 import { spawnGroup } from '../system/process-group.js';
 import { onSuspension } from '../system/suspension.js';

@@ -1,8 +1,8 @@
 /** Moves what actool made into the bundle. */
 
 import fs from 'node:fs';
-import { baseName, directoryName } from '../graph/paths.js';
-import { UserError } from '../graph/user-error.js';
+import { baseName, directoryName } from '../base/paths.js';
+import { UserError } from '../base/user-error.js';
 import { listOf, removeLost } from '../system/lost-outputs.js';
 
 export interface AssetsJob {

@@ -1,8 +1,8 @@
 /** Fills in `${NAME}` in plists, .strings and the files of `expand`. */
 
 import fs from 'node:fs';
-import { type DecodedText, encodeText } from '../graph/text.js';
-import { UserError } from '../graph/user-error.js';
+import { type DecodedText, encodeText } from '../base/text.js';
+import { UserError } from '../base/user-error.js';
 import { permissionsOf, writeIfChanged } from '../system/files.js';
 import {
   decodeResource,

@@ -1,10 +1,10 @@
 /** Tells ninja which other files a step read, as lines of its output. */
 
 import fs from 'node:fs';
-import { directoryName, joinPath } from '../graph/paths.js';
-import { reach } from '../graph/walk.js';
-import { statOf } from '../graph/world/disk-input.js';
+import { directoryName, joinPath } from '../base/paths.js';
+import { reach } from '../base/walk.js';
 import { HEADER_PREFIX, parseDepfile } from '../system/depfile.js';
+import { statOf } from '../system/disk-input.js';
 
 function tell(files: Iterable<string>): void {
   process.stdout.write([...files].map((file) => `${HEADER_PREFIX} ${file}\n`).join(''));

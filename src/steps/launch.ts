@@ -3,9 +3,9 @@
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
-import { baseName, foldName } from '../graph/paths.js';
-import { UserError } from '../graph/user-error.js';
-import { statOf } from '../graph/world/disk-input.js';
+import { baseName, foldName } from '../base/paths.js';
+import { UserError } from '../base/user-error.js';
+import { statOf } from '../system/disk-input.js';
 
 const QUIT_LIMIT_MS = 30_000;
 

@@ -1,7 +1,7 @@
 /** The helpers that build steps call: `bin/step NAME ARGUMENT…`. Each loads only what it needs. */
 
 import fs from 'node:fs';
-import { describeError, UserError } from '../graph/user-error.js';
+import { describeError, UserError } from '../base/user-error.js';
 import { writeBytes, type WriteJob } from '../system/files.js';
 import { forward, type ForwardJob } from '../system/forward.js';
 import { sweep, type SweepJob } from '../system/lost-outputs.js';

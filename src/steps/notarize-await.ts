@@ -3,9 +3,9 @@
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
-import { baseName } from '../graph/paths.js';
-import { redact } from '../graph/secrets.js';
-import { UserError } from '../graph/user-error.js';
+import { baseName } from '../base/paths.js';
+import { redact } from '../base/secrets.js';
+import { UserError } from '../base/user-error.js';
 import { readIfThere, replaceFile } from '../system/files.js';
 
 export interface NotarizeJob {

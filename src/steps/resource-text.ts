@@ -1,8 +1,8 @@
 /** Reading a resource as text, and putting values into it. */
 
 import { isUtf8 } from 'node:buffer';
-import { type DecodedText, decodeText, splitLines, UNDECODABLE } from '../graph/text.js';
-import { UserError } from '../graph/user-error.js';
+import { type DecodedText, decodeText, splitLines, UNDECODABLE } from '../base/text.js';
+import { UserError } from '../base/user-error.js';
 
 /** An error at a character of a file, in the form that compilers use. */
 export function errorAt(file: string, text: string, offset: number, message: string): UserError {

@@ -2,8 +2,8 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
-import { directoryName } from '../graph/paths.js';
-import { errorCode } from '../graph/user-error.js';
+import { directoryName } from '../base/paths.js';
+import { errorCode } from '../base/user-error.js';
 
 export function readIfThere(file: string): Buffer | undefined {
   try {

@@ -1,7 +1,7 @@
 /** Writes the headers that only include other ones. */
 
 import fs from 'node:fs';
-import { directoryName } from '../graph/paths.js';
+import { directoryName } from '../base/paths.js';
 import { writeIfChanged } from './files.js';
 import { sweep } from './lost-outputs.js';
 

@@ -1,7 +1,7 @@
 /** Reads a file that others append to, a piece at a time. */
 
 import fs from 'node:fs';
-import { sameStats, statOf } from '../graph/world/disk-input.js';
+import { sameStats, statOf } from './disk-input.js';
 import { openIfThere } from './files.js';
 
 /** Enough to tell the file that was read from another that took its place and its inode. */

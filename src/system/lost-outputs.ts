@@ -1,7 +1,7 @@
 /** Deletes the outputs that a graph once had and has no longer. */
 
 import fs from 'node:fs';
-import { directoryName, isWithin, joinPath } from '../graph/paths.js';
+import { directoryName, isWithin, joinPath } from '../base/paths.js';
 import { hasContent, readIfThere, replaceFile } from './files.js';
 
 export interface SweepJob {

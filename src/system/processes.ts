@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { execaSync } from 'execa';
-import { reach } from '../graph/walk.js';
+import { reach } from '../base/walk.js';
 
 /** As for kill(2): a process, or if negative a whole group. */
 export type Recipient = number;

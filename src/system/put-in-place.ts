@@ -2,8 +2,8 @@
 
 import fs from 'node:fs';
 import { execaSync } from 'execa';
-import { directoryName } from '../graph/paths.js';
-import { statOf } from '../graph/world/disk-input.js';
+import { directoryName } from '../base/paths.js';
+import { statOf } from './disk-input.js';
 import { permissionsOf } from './files.js';
 
 export type Content = { readonly from: string } | { readonly link: string } | { readonly text: string };

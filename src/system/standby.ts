@@ -4,8 +4,8 @@
  */
 
 import { isDeepStrictEqual } from 'node:util';
-import { quote } from '../graph/shell.js';
-import { identityOf, statOf } from '../graph/world/disk-input.js';
+import { quote } from '../base/shell.js';
+import { identityOf, statOf } from './disk-input.js';
 import { type Group, groupOf, type GroupSettings, spawnGroup, startLeader, type Subprocess } from './process-group.js';
 
 /** The directory may have been replaced by another of the same name. */

@@ -1,7 +1,7 @@
 /** How a user's program or test is started. */
 
-import { quote, scriptArguments } from '../graph/shell.js';
-import { statOf } from '../graph/world/disk-input.js';
+import { quote, scriptArguments } from '../base/shell.js';
+import { statOf } from './disk-input.js';
 import { headOf } from './files.js';
 
 export type Variables = Readonly<Record<string, string>>;

@@ -3,8 +3,8 @@
 import fs from 'node:fs';
 import { Router } from '../../src/daemon/watch/route.ts';
 import { Watcher } from '../../src/daemon/watch/watcher.ts';
-import { DiskInput } from '../../src/graph/world/disk-input.ts';
-import { textProbe } from '../../src/graph/world/probes.ts';
+import { DiskInput } from '../../src/system/disk-input.ts';
+import { textProbe } from '../../src/system/disk-readers.ts';
 import { Project } from '../rig/project.js';
 import { test } from '../rig/test.js';
 import { until } from '../rig/until.js';

@@ -1,5 +1,5 @@
 import { execaSync } from 'execa';
-import { markLiteral, toShell } from '../../src/graph/shell.ts';
+import { markLiteral, toShell } from '../../src/base/shell.ts';
 import { target } from '../rig/evaluation.js';
 import { Project } from '../rig/project.js';
 import { test } from '../rig/test.js';

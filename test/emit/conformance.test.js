@@ -1,7 +1,7 @@
 // Each case is a project, and facts about the manifest that the original generator writes for it.
 import fs from 'node:fs';
 import path from 'node:path';
-import { splitWords } from '../../src/graph/shell.ts';
+import { splitWords } from '../../src/base/shell.ts';
 import { CHECKOUT, Project } from '../rig/project.js';
 import { needs } from '../rig/test.js';
 

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { foldName } from '../../src/graph/paths.ts';
+import { foldName } from '../../src/base/paths.ts';
 import { catalog, infoPlist } from '../rig/apple-tools/samples.js';
 import { useAppleTools } from '../rig/apple.js';
 import { evaluate, target } from '../rig/evaluation.js';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
-import { quote } from '../../src/graph/shell.ts';
+import { quote } from '../../src/base/shell.ts';
 import { target } from '../rig/evaluation.js';
 import { app, MAIN, printing, Project } from '../rig/project.js';
 import { needs, test } from '../rig/test.js';

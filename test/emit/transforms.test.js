@@ -1,4 +1,4 @@
-import { encodeText } from '../../src/graph/text.ts';
+import { encodeText } from '../../src/base/text.ts';
 import { evaluate, target } from '../rig/evaluation.js';
 import { printing, Project } from '../rig/project.js';
 import { compilesWith, isInstalled, needs, needsThat, test } from '../rig/test.js';

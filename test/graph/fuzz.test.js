@@ -1,14 +1,14 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import fc from 'fast-check';
+import { LIMITS } from '../../src/base/limits.ts';
+import { decodeText, splitLines } from '../../src/base/text.ts';
+import { UserError } from '../../src/base/user-error.ts';
 import { Expander, plainValue } from '../../src/graph/evaluate/expansion.ts';
 import { fillTemplate } from '../../src/graph/evaluate/template.ts';
-import { LIMITS } from '../../src/graph/limits.ts';
 import { format } from '../../src/graph/syntax/format.ts';
 import { lex, spell } from '../../src/graph/syntax/lexer.ts';
 import { parse } from '../../src/graph/syntax/parser.ts';
-import { decodeText, splitLines } from '../../src/graph/text.ts';
-import { UserError } from '../../src/graph/user-error.ts';
 import { expandBraces } from '../../src/graph/world/braces.ts';
 import { escapeGlob, Globber } from '../../src/graph/world/glob.ts';
 import { World } from '../../src/graph/world/world.ts';

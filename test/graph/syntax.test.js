@@ -1,5 +1,5 @@
+import { encodeText } from '../../src/base/text.ts';
 import { parse } from '../../src/graph/syntax/parser.ts';
-import { encodeText } from '../../src/graph/text.ts';
 import { evaluate } from '../rig/evaluation.js';
 import { test } from '../rig/test.js';
 

@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
-import { UserError } from '../../graph/user-error.js';
+import { UserError } from '../../base/user-error.js';
 import type { Session } from '../../ipc/client.js';
 import type { BuildParams, BuildResult } from '../../ipc/protocol.js';
 import { onSuspension } from '../../system/suspension.js';

@@ -1,8 +1,8 @@
 /** `rave completion`: scripts for bash and zsh, and the names that they offer. */
 
 import type { Command } from 'commander';
+import { quote } from '../../base/shell.js';
 import { Generator } from '../../daemon/project/generator.js';
-import { quote } from '../../graph/shell.js';
 import { connectDaemon } from '../connection/session.js';
 import { settingsFor } from '../connection/settings.js';
 import type { Place } from '../place.js';

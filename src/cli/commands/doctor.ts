@@ -2,9 +2,9 @@
 
 import fs from 'node:fs';
 import os from 'node:os';
+import { redact } from '../../base/secrets.js';
+import { UserError } from '../../base/user-error.js';
 import { HOST, type PlatformName } from '../../emit/platform.js';
-import { redact } from '../../graph/secrets.js';
-import { UserError } from '../../graph/user-error.js';
 import { checkSocket, checkWatchLimits } from '../doctor/daemon.js';
 import type { Finding } from '../doctor/finding.js';
 import { checkTools } from '../doctor/tools.js';

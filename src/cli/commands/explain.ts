@@ -1,12 +1,12 @@
 /** `rave explain`. */
 
 import path from 'node:path';
-import { quote } from '../../graph/shell.js';
-import { UserError } from '../../graph/user-error.js';
-import { statOf } from '../../graph/world/disk-input.js';
+import { quote } from '../../base/shell.js';
+import { UserError } from '../../base/user-error.js';
 import type { Session } from '../../ipc/client.js';
 import type { VariableHistory } from '../../ipc/protocol.js';
 import { RpcError } from '../../ipc/rpc-error.js';
+import { statOf } from '../../system/disk-input.js';
 import { withCurrentGraph } from '../connection/session.js';
 import type { Place } from '../place.js';
 import { colorsFor, print, printJson } from '../terminal/output.js';

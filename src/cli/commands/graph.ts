@@ -1,6 +1,6 @@
 /** `rave graph`. */
 
-import { reach } from '../../graph/walk.js';
+import { reach } from '../../base/walk.js';
 import type { TargetNode } from '../../ipc/protocol.js';
 import { withCurrentGraph } from '../connection/session.js';
 import type { Place } from '../place.js';

@@ -1,11 +1,11 @@
 /** `rave init`: a first default.rave for the files at hand. */
 
 import fs from 'node:fs';
+import { quote } from '../../base/shell.js';
+import { splitLines } from '../../base/text.js';
+import { UserError } from '../../base/user-error.js';
 import { HOST } from '../../emit/platform.js';
 import { isHeader } from '../../graph/model.js';
-import { quote } from '../../graph/shell.js';
-import { splitLines } from '../../graph/text.js';
-import { UserError } from '../../graph/user-error.js';
 import { DEFAULT_FILE, findRoot } from '../../ipc/address.js';
 import { readIfThere } from '../../system/files.js';
 import { Description } from '../init/description.js';

@@ -2,12 +2,12 @@
 
 import os from 'node:os';
 import path from 'node:path';
+import { joinPath } from '../../base/paths.js';
+import { describeError, errorCode, UserError } from '../../base/user-error.js';
 import { readState, type State } from '../../daemon/project/state.js';
 import type { InstallItem } from '../../emit/install.js';
-import { joinPath } from '../../graph/paths.js';
-import { describeError, errorCode, UserError } from '../../graph/user-error.js';
-import { statOf } from '../../graph/world/disk-input.js';
 import type { Session } from '../../ipc/client.js';
+import { statOf } from '../../system/disk-input.js';
 import { putInPlace } from '../../system/put-in-place.js';
 import { withCurrentGraph } from '../connection/session.js';
 import type { Place } from '../place.js';

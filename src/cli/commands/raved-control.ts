@@ -1,8 +1,8 @@
 /** `raved status`, `raved stop` and `raved logs`. */
 
 import { setTimeout as sleep } from 'node:timers/promises';
+import { UserError } from '../../base/user-error.js';
 import { logFiles, type LogRecord } from '../../daemon/log-files.js';
-import { UserError } from '../../graph/user-error.js';
 import { connect } from '../../ipc/client.js';
 import { daemonLock, holderOf } from '../../ipc/lock.js';
 import { readIfThere } from '../../system/files.js';

@@ -2,10 +2,10 @@
 
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { UserError } from '../../base/user-error.js';
 import { sameOptions } from '../../daemon/project/options.js';
 import { DEFAULT_WATCHING } from '../../daemon/service.js';
 import { RAVED } from '../../emit/installation.js';
-import { UserError } from '../../graph/user-error.js';
 import { type Session, silence } from '../../ipc/client.js';
 import { daemonLock, holderOf } from '../../ipc/lock.js';
 import { tuneForLongRun } from '../../system/v8-tuning.js';

@@ -1,10 +1,10 @@
 /** `rave check --reads-from DIR`, with which a command in a nested repository finds out whose it is. It runs nothing. */
 
+import { isWithin, joinPath } from '../../base/paths.js';
+import { splitWords } from '../../base/shell.js';
 import { Generator } from '../../daemon/project/generator.js';
 import { listedFiles } from '../../daemon/queries/files.js';
 import { readersIn } from '../../daemon/queries/readers.js';
-import { isWithin, joinPath } from '../../graph/paths.js';
-import { splitWords } from '../../graph/shell.js';
 import { Ledger } from '../../ledger/ledger.js';
 import { headerSearch } from '../../ledger/search-paths.js';
 import { settingsFor } from '../connection/settings.js';

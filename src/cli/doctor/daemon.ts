@@ -1,7 +1,7 @@
 /** What the daemon needs: a socket, and watches. */
 
 import fs from 'node:fs';
-import { describeError } from '../../graph/user-error.js';
+import { describeError } from '../../base/user-error.js';
 import { runtimeDirectory, socketPath } from '../../ipc/address.js';
 import { readIfThere } from '../../system/files.js';
 import { connectDaemon } from '../connection/session.js';

@@ -1,7 +1,7 @@
 /** The versions of the programs that a build uses. */
 
+import { describeError } from '../../base/user-error.js';
 import { type PlatformName, PLATFORMS, XCRUN } from '../../emit/platform.js';
-import { describeError } from '../../graph/user-error.js';
 import { VERSION } from '../../ipc/version.js';
 import { findNinja } from '../../ninja/program.js';
 import { ask, type Finding, finding } from './finding.js';

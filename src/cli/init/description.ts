@@ -1,10 +1,10 @@
 /** The groups as the text of a default.rave. */
 
 import path from 'node:path';
+import { addTo, unique } from '../../base/lists.js';
+import { baseName, directoryName } from '../../base/paths.js';
+import { quote } from '../../base/shell.js';
 import { PLATFORMS } from '../../emit/platform.js';
-import { addTo, unique } from '../../graph/lists.js';
-import { baseName, directoryName } from '../../graph/paths.js';
-import { quote } from '../../graph/shell.js';
 import { spell } from '../../graph/syntax/lexer.js';
 import type { Group, Groups } from './grouping.js';
 import type { Search } from './includes.js';

@@ -1,7 +1,7 @@
 /** Sorts the sources into programs, tests and the library that they share. */
 
-import { addTo, append, unique } from '../../graph/lists.js';
-import { directoryName, isWithin } from '../../graph/paths.js';
+import { addTo, append, unique } from '../../base/lists.js';
+import { directoryName, isWithin } from '../../base/paths.js';
 import { clashAmong, withoutStandIns } from './clashes.js';
 import { isAside, isInTestFolder, isSpareMain, isTestFile } from './names.js';
 import type { Remarks } from './remarks.js';

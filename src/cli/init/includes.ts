@@ -1,10 +1,10 @@
 /** Which directories a source needs searched, from its `#include` lines. */
 
+import { addTo, unique } from '../../base/lists.js';
+import { baseName, directoryName, joinPath } from '../../base/paths.js';
+import { reach } from '../../base/walk.js';
 import { languageOf } from '../../graph/languages.js';
-import { addTo, unique } from '../../graph/lists.js';
 import { isHeader } from '../../graph/model.js';
-import { baseName, directoryName, joinPath } from '../../graph/paths.js';
-import { reach } from '../../graph/walk.js';
 import { isAside, nearness, systemOf } from './names.js';
 import type { Include, Survey } from './survey.js';
 import { isSystemHeader } from './system-headers.js';

@@ -1,8 +1,8 @@
 /** What a file's path says about it. */
 
 import path from 'node:path';
+import { unique } from '../../base/lists.js';
 import type { PlatformName } from '../../emit/platform.js';
-import { unique } from '../../graph/lists.js';
 
 export type System = PlatformName | 'another system';
 

@@ -1,7 +1,7 @@
 /** A few words that match exactly these files, and new ones like them. */
 
-import { addTo, unique } from '../../graph/lists.js';
-import { baseName, directoryName, extension, isWithin, joinPath } from '../../graph/paths.js';
+import { addTo, unique } from '../../base/lists.js';
+import { baseName, directoryName, extension, isWithin, joinPath } from '../../base/paths.js';
 import { spell } from '../../graph/syntax/lexer.js';
 import { escapeGlob } from '../../graph/world/glob.js';
 

@@ -1,6 +1,6 @@
 /** What was left out or could not be worked out. Files with the same reason are told together. */
 
-import { addTo } from '../../graph/lists.js';
+import { addTo } from '../../base/lists.js';
 
 const MOST_NAMED = 4;
 

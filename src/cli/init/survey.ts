@@ -2,10 +2,10 @@
 
 import fs from 'node:fs';
 import fastGlob from 'fast-glob';
+import { directoryName, isWithin } from '../../base/paths.js';
+import { decodeText } from '../../base/text.js';
 import { languageOf } from '../../graph/languages.js';
-import { directoryName, isWithin } from '../../graph/paths.js';
-import { decodeText } from '../../graph/text.js';
-import { statOf } from '../../graph/world/disk-input.js';
+import { statOf } from '../../system/disk-input.js';
 
 const NEVER_READ = ['**/node_modules/*/**', '**/CMakeFiles/*/**', '**/.*/**'];
 /** Build output, and the small programs with which other build systems test the compiler. */

@@ -1,7 +1,7 @@
 /** What is known of the headers that come from outside a project. */
 
+import { unique } from '../../base/lists.js';
 import type { PlatformName } from '../../emit/platform.js';
-import { unique } from '../../graph/lists.js';
 
 function among(names: string, ending = ''): ReadonlySet<string> {
   return new Set(names.split(/\s+/).map((name) => name + ending));

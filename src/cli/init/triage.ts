@@ -1,8 +1,8 @@
 /** Which sources can be part of the build at all. */
 
+import { baseName, directoryName } from '../../base/paths.js';
 import { HOST } from '../../emit/platform.js';
 import { UNUSABLE } from '../../graph/evaluate/names.js';
-import { baseName, directoryName } from '../../graph/paths.js';
 import {
   isAside,
   isInTestFolder,

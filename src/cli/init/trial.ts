@@ -1,9 +1,9 @@
 /** Asks the compiler what a source comes to on this system. It builds and runs nothing. */
 
 import { execa } from 'execa';
+import { operand } from '../../base/shell.js';
 import { HOST, PLATFORMS } from '../../emit/platform.js';
 import { languageOf } from '../../graph/languages.js';
-import { operand } from '../../graph/shell.js';
 
 export interface Trial {
   /** The project's own code after preprocessing, and the paths of all that was included. */

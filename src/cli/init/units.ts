@@ -1,10 +1,10 @@
 /** All that can be found out about each source by itself. */
 
 import os from 'node:os';
+import { joinPath } from '../../base/paths.js';
+import { operand } from '../../base/shell.js';
 import { HOST } from '../../emit/platform.js';
 import { languageOf } from '../../graph/languages.js';
-import { joinPath } from '../../graph/paths.js';
-import { operand } from '../../graph/shell.js';
 import type { Includes, Needs, Search } from './includes.js';
 import { isInTestFolder, type System, systemOf } from './names.js';
 import type { Survey } from './survey.js';

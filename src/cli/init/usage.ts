@@ -1,7 +1,7 @@
 /** Which sources need which others, by the names that they use and the headers that they include. */
 
-import { addTo, unique } from '../../graph/lists.js';
-import { reach } from '../../graph/walk.js';
+import { addTo, unique } from '../../base/lists.js';
+import { reach } from '../../base/walk.js';
 import { nearness, stemOf } from './names.js';
 import type { Unit } from './units.js';
 

@@ -10,8 +10,8 @@ import { DEFAULT_WATCHING } from '../../daemon/service.js';
 import { Watcher } from '../../daemon/watch/watcher.js';
 import type { Diagnostic } from '../../graph/diagnostic.js';
 import type { Graph } from '../../graph/graph.js';
-import { statOf } from '../../graph/world/disk-input.js';
 import { connect } from '../../ipc/client.js';
+import { statOf } from '../../system/disk-input.js';
 import { Written } from './written.js';
 
 export interface Analysis {

@@ -1,15 +1,15 @@
 /** What can be typed at the cursor. */
 
 import { type CompletionItem, CompletionItemKind } from 'vscode-languageserver/node';
+import { unique } from '../../base/lists.js';
+import { splitLines } from '../../base/text.js';
 import { EXPORTABLE } from '../../graph/evaluate/assignments.js';
 import { PLATFORM_NAMES } from '../../graph/evaluate/platforms.js';
 import { PROBE_KINDS, PROBE_LANGUAGES } from '../../graph/evaluate/probe-kinds.js';
-import { unique } from '../../graph/lists.js';
 import { COMMANDS, isCommand, syntaxOf, usageOf } from '../../graph/syntax/commands.js';
 import { rowsOf } from '../../graph/syntax/format.js';
 import { spell } from '../../graph/syntax/lexer.js';
 import { VARIABLES } from '../../graph/syntax/variables.js';
-import { splitLines } from '../../graph/text.js';
 import type { Analysis } from './analysis.js';
 import { type Cursor, slicesAt, subjectAt } from './cursor.js';
 import { PROBE_RESULTS, slotsIn } from './glossary.js';

@@ -1,5 +1,6 @@
 /** What the cursor is on. */
 
+import { splitLines } from '../../base/text.js';
 import type { Span } from '../../graph/diagnostic.js';
 import { linesFor } from '../../graph/evaluate/order.js';
 import type { Graph } from '../../graph/graph.js';
@@ -7,7 +8,6 @@ import { hasLinesFrom, type Slice, type Variant } from '../../graph/model.js';
 import { type CommandName, isCommand } from '../../graph/syntax/commands.js';
 import { fragmentsOf, lex, type Word } from '../../graph/syntax/lexer.js';
 import type { Line } from '../../graph/syntax/parser.js';
-import { splitLines } from '../../graph/text.js';
 import { mentionsIn, type Part, spansOf, wholeOf } from './mentions.js';
 import { type Role, roleOf } from './roles.js';
 

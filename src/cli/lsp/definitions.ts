@@ -1,8 +1,8 @@
 /** Go to definition. */
 
+import { unique } from '../../base/lists.js';
 import type { Span } from '../../graph/diagnostic.js';
 import { ownAssignments } from '../../graph/history.js';
-import { unique } from '../../graph/lists.js';
 import type { Analysis } from './analysis.js';
 import { type Cursor, slicesAt, subjectAt, variableAt } from './cursor.js';
 import { makerOf, matchesAt } from './matches.js';

@@ -1,8 +1,8 @@
 /** The problems to show, by file. */
 
 import { type Diagnostic, DiagnosticSeverity } from 'vscode-languageserver/node';
+import { addTo } from '../../base/lists.js';
 import { toProblems } from '../../daemon/project/problems.js';
-import { addTo } from '../../graph/lists.js';
 import { parse } from '../../graph/syntax/parser.js';
 import type { Analysis } from './analysis.js';
 import { rangeOf } from './ranges.js';

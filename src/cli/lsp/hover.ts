@@ -1,10 +1,10 @@
 /** What to show for the word under the cursor. */
 
+import { addTo } from '../../base/lists.js';
+import { redact } from '../../base/secrets.js';
+import { commandLine, unmark } from '../../base/shell.js';
 import { place } from '../../graph/diagnostic.js';
 import { PROBE_KINDS } from '../../graph/evaluate/probe-kinds.js';
-import { addTo } from '../../graph/lists.js';
-import { redact } from '../../graph/secrets.js';
-import { commandLine, unmark } from '../../graph/shell.js';
 import { syntaxOf, usageOf } from '../../graph/syntax/commands.js';
 import { VARIABLES } from '../../graph/syntax/variables.js';
 import type { Analysis } from './analysis.js';

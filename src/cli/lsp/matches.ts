@@ -1,8 +1,8 @@
 /** The files that the word under the cursor names. */
 
+import { unique } from '../../base/lists.js';
 import type { Span } from '../../graph/diagnostic.js';
 import { Expander } from '../../graph/evaluate/expansion.js';
-import { unique } from '../../graph/lists.js';
 import { type Match, pathsOf, type Slice } from '../../graph/model.js';
 import type { Analysis } from './analysis.js';
 import { covers, type Cursor, slicesAt, type Subject } from './cursor.js';

@@ -1,7 +1,7 @@
 /** Every place that names a target. */
 
+import { addTo, unique } from '../../base/lists.js';
 import type { Span } from '../../graph/diagnostic.js';
-import { addTo, unique } from '../../graph/lists.js';
 import type { Word } from '../../graph/syntax/lexer.js';
 import type { Analysis } from './analysis.js';
 import { type Cursor, isOn } from './cursor.js';

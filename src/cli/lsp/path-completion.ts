@@ -1,10 +1,10 @@
 /** The names that can follow the last `/` of a path. */
 
 import { type CompletionItem, CompletionItemKind } from 'vscode-languageserver/node';
+import { unique } from '../../base/lists.js';
+import { baseName, directoryName } from '../../base/paths.js';
+import { scanWord, unmark } from '../../base/shell.js';
 import type { Graph } from '../../graph/graph.js';
-import { unique } from '../../graph/lists.js';
-import { baseName, directoryName } from '../../graph/paths.js';
-import { scanWord, unmark } from '../../graph/shell.js';
 import { spell } from '../../graph/syntax/lexer.js';
 import { escapeGlob } from '../../graph/world/glob.js';
 import type { Analysis } from './analysis.js';

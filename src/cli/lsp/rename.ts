@@ -1,12 +1,12 @@
 /** Renaming a target: all of it, or an error that says what stands in the way. */
 
+import { unique } from '../../base/lists.js';
+import { baseName, directoryName, joinPath } from '../../base/paths.js';
+import { splitLines } from '../../base/text.js';
+import { UserError } from '../../base/user-error.js';
 import { place, type Span } from '../../graph/diagnostic.js';
-import { unique } from '../../graph/lists.js';
 import { isHeader, pathsOf } from '../../graph/model.js';
-import { baseName, directoryName, joinPath } from '../../graph/paths.js';
 import { spell } from '../../graph/syntax/lexer.js';
-import { splitLines } from '../../graph/text.js';
-import { UserError } from '../../graph/user-error.js';
 import type { Analysis } from './analysis.js';
 import type { Cursor } from './cursor.js';
 import { spansOf } from './mentions.js';

@@ -10,10 +10,10 @@ import {
   TextDocumentSyncKind,
   type TextEdit,
 } from 'vscode-languageserver/node';
+import { addTo, append } from '../../base/lists.js';
+import { projectPath } from '../../base/paths.js';
+import { UserError } from '../../base/user-error.js';
 import type { Span } from '../../graph/diagnostic.js';
-import { addTo, append } from '../../graph/lists.js';
-import { projectPath } from '../../graph/paths.js';
-import { UserError } from '../../graph/user-error.js';
 import { VERSION } from '../../ipc/version.js';
 import type { Analysis } from './analysis.js';
 import { complete } from './completion.js';

@@ -1,8 +1,8 @@
 /** The outline of a file: its blocks, and the names that lines in them define. */
 
 import { type DocumentSymbol, type Range, type SymbolInformation, SymbolKind } from 'vscode-languageserver/node';
-import { LIMITS } from '../../graph/limits.js';
-import { append } from '../../graph/lists.js';
+import { LIMITS } from '../../base/limits.js';
+import { append } from '../../base/lists.js';
 import { isBrace, type Word } from '../../graph/syntax/lexer.js';
 import { spansOf, wholeOf } from './mentions.js';
 import { rangeOver } from './ranges.js';

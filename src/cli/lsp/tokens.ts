@@ -1,8 +1,8 @@
 /** Semantic tokens. They need only the text, so colours never wait for the project. */
 
 import { type SemanticTokens, SemanticTokensBuilder } from 'vscode-languageserver/node';
+import { append } from '../../base/lists.js';
 import type { Span } from '../../graph/diagnostic.js';
-import { append } from '../../graph/lists.js';
 import { isCommand } from '../../graph/syntax/commands.js';
 import { rowsOf } from '../../graph/syntax/format.js';
 import { lex, type Word } from '../../graph/syntax/lexer.js';

@@ -5,11 +5,11 @@
 
 import fs from 'node:fs';
 import * as v from 'valibot';
+import { errorCode, UserError } from '../../base/user-error.js';
 import type { Edge } from '../../emit/edges.js';
 import type { InstallItem } from '../../emit/install.js';
 import { RAVE } from '../../emit/installation.js';
 import { privateDirectory } from '../../emit/layout.js';
-import { errorCode, UserError } from '../../graph/user-error.js';
 import type { BuildParams } from '../../ipc/protocol.js';
 import { closureOf, descriptionOf } from '../../ledger/jobs.js';
 import { Ledger } from '../../ledger/ledger.js';

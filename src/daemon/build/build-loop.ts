@@ -10,11 +10,11 @@
  * In a large project the first change gets a head start while it gathers. A second change makes that a false start.
  */
 
-import { unique } from '../../graph/lists.js';
-import { projectPath } from '../../graph/paths.js';
-import { describeError, UserError } from '../../graph/user-error.js';
-import type { DiskInput } from '../../graph/world/disk-input.js';
+import { unique } from '../../base/lists.js';
+import { projectPath } from '../../base/paths.js';
+import { describeError, UserError } from '../../base/user-error.js';
 import type { BuildParams, Caller } from '../../ipc/protocol.js';
+import type { DiskInput } from '../../system/disk-input.js';
 import type { Project } from '../project/project.js';
 import type { Refresh } from '../project/refresher.js';
 import type { Watcher } from '../watch/watcher.js';

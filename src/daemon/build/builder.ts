@@ -1,7 +1,7 @@
 /** Builds as requests: each waits for the turn, brings the manifest up to date, and can be cancelled. */
 
 import { EventEmitter } from 'node:events';
-import { UserError } from '../../graph/user-error.js';
+import { UserError } from '../../base/user-error.js';
 import type { BuildParams, BuildResult, BuildState, Caller, Environment, Params, Problem } from '../../ipc/protocol.js';
 import { Standby } from '../../system/standby.js';
 import { Pause } from '../../system/suspension.js';

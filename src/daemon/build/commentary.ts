@@ -1,8 +1,8 @@
 /** What ninja says during a build, matched to the steps and passed on to whoever asked. */
 
-import { addTo } from '../../graph/lists.js';
-import { redact } from '../../graph/secrets.js';
-import { quote } from '../../graph/shell.js';
+import { addTo } from '../../base/lists.js';
+import { redact } from '../../base/secrets.js';
+import { quote } from '../../base/shell.js';
 import { type Caller, NO_WORK, type Problem } from '../../ipc/protocol.js';
 import type { Work } from '../../ledger/audit.js';
 import { descriptionOf, type Job } from '../../ledger/jobs.js';

@@ -1,7 +1,7 @@
 /** The part of a build that comes once it has the turn and a current manifest. */
 
+import { redact } from '../../base/secrets.js';
 import type { Plan } from '../../emit/plan.js';
-import { redact } from '../../graph/secrets.js';
 import type { Environment } from '../../graph/world/world.js';
 import type { BuildParams, BuildResult, Problem, StepReport } from '../../ipc/protocol.js';
 import type { Audit } from '../../ledger/audit.js';

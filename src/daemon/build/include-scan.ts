@@ -1,10 +1,10 @@
 /** The headers that sources may mean. A compile that fails records none, so they are looked for in the text. */
 
+import { unique } from '../../base/lists.js';
+import { joinPath } from '../../base/paths.js';
+import { splitWords } from '../../base/shell.js';
+import { reach } from '../../base/walk.js';
 import type { Plan } from '../../emit/plan.js';
-import { unique } from '../../graph/lists.js';
-import { joinPath } from '../../graph/paths.js';
-import { splitWords } from '../../graph/shell.js';
-import { reach } from '../../graph/walk.js';
 import type { Environment } from '../../graph/world/world.js';
 import type { Search } from '../../ledger/entries.js';
 import { includesIn, placesFor } from '../../ledger/includes.js';

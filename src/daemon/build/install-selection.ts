@@ -1,10 +1,10 @@
 /** From the targets that someone wants installed to what has to be built, and the files to put in place. */
 
 import { isDeepStrictEqual } from 'node:util';
+import { append } from '../../base/lists.js';
 import { defaultVariants } from '../../emit/defaults.js';
 import { installedBy, installerOf, type InstallItem } from '../../emit/install.js';
 import { Linkage } from '../../emit/linkage.js';
-import { append } from '../../graph/lists.js';
 import type { Variant } from '../../graph/model.js';
 import type { BuildParams } from '../../ipc/protocol.js';
 import type { Snapshot } from '../project/outputs.js';

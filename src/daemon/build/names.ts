@@ -1,16 +1,16 @@
 /** What a name that someone typed means: it may leave out the config, or be a source file. */
 
+import { joinPath, projectPath } from '../../base/paths.js';
+import { quote } from '../../base/shell.js';
+import type { UserError } from '../../base/user-error.js';
+import { reach } from '../../base/walk.js';
 import { type Compile, objectOf, objectsOf, sourceOf } from '../../emit/edges.js';
 import type { Buildable } from '../../emit/rules/variant-plan.js';
 import { didYouMean } from '../../graph/diagnostic.js';
 import type { Variant } from '../../graph/model.js';
-import { joinPath, projectPath } from '../../graph/paths.js';
-import { quote } from '../../graph/shell.js';
-import type { UserError } from '../../graph/user-error.js';
-import { reach } from '../../graph/walk.js';
-import { statOf } from '../../graph/world/disk-input.js';
 import { ERROR_CODES } from '../../ipc/protocol.js';
 import { RpcError } from '../../ipc/rpc-error.js';
+import { statOf } from '../../system/disk-input.js';
 import { readIfThere } from '../../system/files.js';
 import type { Snapshot } from '../project/outputs.js';
 

@@ -1,9 +1,8 @@
 /** Gathers the receipt of a build that left nothing to do. */
 
 import { setTimeout as sleep } from 'node:timers/promises';
+import { sameItems } from '../../base/lists.js';
 import { PROGRAM_FILE } from '../../emit/installation.js';
-import { sameItems } from '../../graph/lists.js';
-import { stampOf, statOf, TICK_MS } from '../../graph/world/disk-input.js';
 import type { BuildParams, BuildResult } from '../../ipc/protocol.js';
 import type { Fact, FactKind } from '../../ledger/facts.js';
 import { closureOf } from '../../ledger/jobs.js';
@@ -12,6 +11,7 @@ import type { Ledger } from '../../ledger/ledger.js';
 import { type Receipt, whereIs } from '../../ledger/receipt.js';
 import { ninjaLog } from '../../ninja/build-log.js';
 import { depsLogFile } from '../../ninja/deps-log.js';
+import { stampOf, statOf, TICK_MS } from '../../system/disk-input.js';
 import type { Project } from '../project/project.js';
 import { select } from './selection.js';
 

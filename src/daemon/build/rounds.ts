@@ -1,9 +1,8 @@
 /** Brings steps up to date: the ledger says which are stale, ninja runs those, and the ledger records them. */
 
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { digest } from '../../base/digest.js';
 import { privateDirectory } from '../../emit/layout.js';
-import { digest } from '../../graph/digest.js';
-import { onOneThread } from '../../graph/world/stamp-thread.js';
 import { NO_WORK } from '../../ipc/protocol.js';
 import type { Audit, Work } from '../../ledger/audit.js';
 import { type Closure, descriptionOf, findsInputs, type Job, reportOf } from '../../ledger/jobs.js';
@@ -12,6 +11,7 @@ import { isOutdated } from '../../ninja/build-log.js';
 import type { NinjaCall } from '../../ninja/program.js';
 import { runNinja } from '../../ninja/run.js';
 import { replaceFile } from '../../system/files.js';
+import { onOneThread } from '../../system/stamp-thread.js';
 import type { Snapshot } from '../project/outputs.js';
 import type { Commentary } from './commentary.js';
 import { type HeadStart, suitsHeadStart } from './head-start.js';

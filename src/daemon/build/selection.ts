@@ -1,10 +1,10 @@
 /** From the names that someone asked for to what ninja should build, and what is left for the client. */
 
+import { unique } from '../../base/lists.js';
 import { defaultNames, defaultVariants } from '../../emit/defaults.js';
 import type { Steps } from '../../emit/plan.js';
 import type { PlannedTest } from '../../emit/rules/tests.js';
 import type { Buildable } from '../../emit/rules/variant-plan.js';
-import { unique } from '../../graph/lists.js';
 import { labelOf } from '../../graph/model.js';
 import type { BuildParams, BuildResult, Params, TestSummary } from '../../ipc/protocol.js';
 import { commandFor } from '../../system/start.js';

@@ -1,14 +1,14 @@
 /** The steps of a build as clients are told of them: why each ran, when, and which of them held up the rest. */
 
-import { joinPath } from '../../graph/paths.js';
-import { reach } from '../../graph/walk.js';
-import { findProgram } from '../../graph/world/programs.js';
+import { joinPath } from '../../base/paths.js';
+import { reach } from '../../base/walk.js';
 import type { Environment } from '../../graph/world/world.js';
 import type { StepReport } from '../../ipc/protocol.js';
 import type { Audit, Finished } from '../../ledger/audit.js';
 import { descriptionOf, type Job } from '../../ledger/jobs.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import { realPath } from '../../system/files.js';
+import { findProgram } from '../../system/programs.js';
 
 export function foreseenSteps(causes: Iterable<[Job, string]>): StepReport[] {
   return [...causes].map(([job, cause]) => ({ description: descriptionOf(job), output: job.key, cause }));

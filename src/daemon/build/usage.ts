@@ -1,12 +1,9 @@
 /** What some targets use, as the ledger has it, so that only a change to that builds them again. */
 
-import { sameItems } from '../../graph/lists.js';
-import { isWithin } from '../../graph/paths.js';
-import { quote } from '../../graph/shell.js';
-import { describeError } from '../../graph/user-error.js';
-import { DiskInput, type Probe, stampOf, statOf } from '../../graph/world/disk-input.js';
-import { fingerprintProbe } from '../../graph/world/probes.js';
-import { placesOf, resolveProgram } from '../../graph/world/programs.js';
+import { sameItems } from '../../base/lists.js';
+import { isWithin } from '../../base/paths.js';
+import { quote } from '../../base/shell.js';
+import { describeError } from '../../base/user-error.js';
 import type { Environment } from '../../graph/world/world.js';
 import type { BuildParams } from '../../ipc/protocol.js';
 import { namesProbe } from '../../ledger/directory-names.js';
@@ -14,7 +11,10 @@ import { type Fact, namedProbe } from '../../ledger/facts.js';
 import { closureOf, type Job, signatureOf } from '../../ledger/jobs.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import { Recorder } from '../../ledger/recorder.js';
+import { DiskInput, type Probe, stampOf, statOf } from '../../system/disk-input.js';
+import { fingerprintProbe } from '../../system/disk-readers.js';
 import { realPath } from '../../system/files.js';
+import { placesOf, resolveProgram } from '../../system/programs.js';
 import type { Project } from '../project/project.js';
 import { possibleHeaders } from './include-scan.js';
 import { select, type Selection } from './selection.js';

@@ -3,9 +3,9 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { digest } from '../../base/digest.js';
+import { UserError } from '../../base/user-error.js';
 import { privateDirectory } from '../../emit/layout.js';
-import { digest } from '../../graph/digest.js';
-import { UserError } from '../../graph/user-error.js';
 import { ninjaLog } from '../../ninja/build-log.js';
 import { readIfThere, realPath, replaceFile } from '../../system/files.js';
 import { readStateIfSound } from './state.js';

@@ -4,9 +4,9 @@
  */
 
 import type { Compile } from '../../emit/edges.js';
-import { stampOf, statOf } from '../../graph/world/disk-input.js';
 import { STATE_DIRECTORY } from '../../ipc/address.js';
 import { VERSION } from '../../ipc/version.js';
+import { stampOf, statOf } from '../../system/disk-input.js';
 import { readIfThere, replaceFile } from '../../system/files.js';
 
 const FORMAT = 1;

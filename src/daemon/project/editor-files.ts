@@ -2,6 +2,7 @@
 
 import fs from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { sameItems } from '../../base/lists.js';
 import { DATABASE_SIGNATURE, databasePieces } from '../../emit/compile-commands.js';
 import { defaultVariants } from '../../emit/defaults.js';
 import type { Compile } from '../../emit/edges.js';
@@ -9,9 +10,8 @@ import { HeaderCommands } from '../../emit/header-commands.js';
 import type { Plan } from '../../emit/plan.js';
 import { PLATFORMS } from '../../emit/platform.js';
 import type { Graph } from '../../graph/graph.js';
-import { sameItems } from '../../graph/lists.js';
-import { statOf } from '../../graph/world/disk-input.js';
 import type { GenerateOptions } from '../../ipc/protocol.js';
+import { statOf } from '../../system/disk-input.js';
 import { headOf } from '../../system/files.js';
 import { forward, type ForwardJob } from '../../system/forward.js';
 import { DatabaseNote } from './database-note.js';

@@ -1,5 +1,10 @@
 /** From the disk to a manifest in memory, for one set of options. It writes nothing. */
 
+import { digest } from '../../base/digest.js';
+import { ListFilter } from '../../base/list-memos.js';
+import { unique } from '../../base/lists.js';
+import { baseName, isWithin, joinPath, projectPath } from '../../base/paths.js';
+import { quote } from '../../base/shell.js';
 import { checkDefaults, defaultNames } from '../../emit/defaults.js';
 import { ImpliedInputs } from '../../emit/implied-inputs.js';
 import { ManifestWriter } from '../../emit/ninja.js';
@@ -7,13 +12,8 @@ import type { Plan } from '../../emit/plan.js';
 import { Planner } from '../../emit/planner.js';
 import { PLATFORMS } from '../../emit/platform.js';
 import { type Diagnostic, distinct, hasErrors, warning } from '../../graph/diagnostic.js';
-import { digest } from '../../graph/digest.js';
 import { Evaluator } from '../../graph/evaluator.js';
 import type { Graph } from '../../graph/graph.js';
-import { ListFilter } from '../../graph/list-memos.js';
-import { unique } from '../../graph/lists.js';
-import { baseName, isWithin, joinPath, projectPath } from '../../graph/paths.js';
-import { quote } from '../../graph/shell.js';
 import type { CaptureResult } from '../../graph/world/captures.js';
 import type { Answer, Question } from '../../graph/world/inquiries.js';
 import { World } from '../../graph/world/world.js';

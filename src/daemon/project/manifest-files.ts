@@ -1,13 +1,13 @@
 /** The manifest on disk, with the depfile and the stamp that let plain ninja regenerate it. */
 
 import fs from 'node:fs';
+import { baseName, directoryName, isWithin, joinPath } from '../../base/paths.js';
 import { MANIFEST_SIGNATURE } from '../../emit/ninja.js';
-import { baseName, directoryName, isWithin, joinPath } from '../../graph/paths.js';
-import { sameStats, statOf } from '../../graph/world/disk-input.js';
 import { STATE_DIRECTORY } from '../../ipc/address.js';
 import type { GenerateOptions } from '../../ipc/protocol.js';
 import { logAsCurrent } from '../../ninja/build-log.js';
 import { formatDepfile } from '../../system/depfile.js';
+import { sameStats, statOf } from '../../system/disk-input.js';
 import { hasContent, headOf, openIfThere, writeIfChanged } from '../../system/files.js';
 import { type Manifest, sameBytes } from './manifest.js';
 import { makeStateDirectory } from './state.js';

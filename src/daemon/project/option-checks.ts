@@ -1,12 +1,12 @@
 /** Refuses options that cannot work, or that would destroy something of the user's. */
 
 import fs from 'node:fs';
+import { isWithin, joinPath } from '../../base/paths.js';
+import { UserError } from '../../base/user-error.js';
 import { languageOf } from '../../graph/languages.js';
-import { isWithin, joinPath } from '../../graph/paths.js';
-import { UserError } from '../../graph/user-error.js';
-import { statOf } from '../../graph/world/disk-input.js';
 import { STATE_DIRECTORY } from '../../ipc/address.js';
 import type { GenerateOptions } from '../../ipc/protocol.js';
+import { statOf } from '../../system/disk-input.js';
 import { headOf, realPath } from '../../system/files.js';
 import { ownerFile } from './build-directory.js';
 import { isForeignManifest } from './manifest-files.js';

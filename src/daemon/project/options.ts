@@ -2,10 +2,10 @@
 
 import os from 'node:os';
 import path from 'node:path';
+import { sameItems } from '../../base/lists.js';
+import { isWithin, joinPath, projectPath } from '../../base/paths.js';
 import { RAVE } from '../../emit/installation.js';
 import { HOST } from '../../emit/platform.js';
-import { sameItems } from '../../graph/lists.js';
-import { isWithin, joinPath, projectPath } from '../../graph/paths.js';
 import { DEFAULT_FILE } from '../../ipc/address.js';
 import type { GenerateOptions } from '../../ipc/protocol.js';
 import { defaultBuildDirectory, usualBuildDirectory } from './build-directory.js';

@@ -1,16 +1,16 @@
 /** Everything that a project writes, for one set of options. */
 
+import { append } from '../../base/lists.js';
+import { joinPath } from '../../base/paths.js';
 import { privateDirectory } from '../../emit/layout.js';
 import type { Plan, Steps } from '../../emit/plan.js';
 import { configureJob } from '../../emit/rules/generated.js';
 import type { Graph } from '../../graph/graph.js';
-import { append } from '../../graph/lists.js';
 import type { Configured } from '../../graph/model.js';
-import { joinPath } from '../../graph/paths.js';
-import { statOf } from '../../graph/world/disk-input.js';
 import type { World } from '../../graph/world/world.js';
 import { STATE_FILE } from '../../ipc/address.js';
 import type { GenerateOptions } from '../../ipc/protocol.js';
+import { statOf } from '../../system/disk-input.js';
 import { writeBytes } from '../../system/files.js';
 import { pathsIn, removeLost, removeOutputs } from '../../system/lost-outputs.js';
 import { writeAnswers } from './answer-store.js';

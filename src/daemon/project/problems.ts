@@ -1,7 +1,7 @@
 /** Diagnostics in the form that leaves the process. */
 
+import { redact } from '../../base/secrets.js';
 import type { Diagnostic } from '../../graph/diagnostic.js';
-import { redact } from '../../graph/secrets.js';
 import type { Problem } from '../../ipc/protocol.js';
 
 /** Enough to see the place, where a line is megabytes long. */

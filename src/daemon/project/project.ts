@@ -1,9 +1,9 @@
 /** The live project: it puts refreshes in order, changes its options, and says what happened. */
 
 import { EventEmitter } from 'node:events';
-import type { DiskInput } from '../../graph/world/disk-input.js';
 import type { World } from '../../graph/world/world.js';
 import type { Environment, GenerateOptions, Problem } from '../../ipc/protocol.js';
+import type { DiskInput } from '../../system/disk-input.js';
 import type { Outputs, Snapshot } from './outputs.js';
 import { Queue } from './queue.js';
 import { type ProjectSettings, type Refresh, Refresher, type RefreshRequest } from './refresher.js';

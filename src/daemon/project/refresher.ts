@@ -1,13 +1,13 @@
 /** For one set of options: takes changes into the graph, and the graph to the disk. One call at a time. */
 
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { append, unique } from '../../base/lists.js';
+import { projectPath } from '../../base/paths.js';
+import { describeError } from '../../base/user-error.js';
 import { type Diagnostic, error, hasErrors } from '../../graph/diagnostic.js';
-import { append, unique } from '../../graph/lists.js';
-import { projectPath } from '../../graph/paths.js';
-import { describeError } from '../../graph/user-error.js';
-import type { DiskInput } from '../../graph/world/disk-input.js';
 import type { World } from '../../graph/world/world.js';
 import type { Environment, GenerateOptions, Problem } from '../../ipc/protocol.js';
+import type { DiskInput } from '../../system/disk-input.js';
 import { type Generated, Generator } from './generator.js';
 import { Outputs, type Snapshot } from './outputs.js';
 import { toProblems } from './problems.js';

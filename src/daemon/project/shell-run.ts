@@ -1,7 +1,7 @@
 /** Runs one shell command at generation time, within limits. */
 
-import { LIMITS, mebibytes } from '../../graph/limits.js';
-import { scriptArguments } from '../../graph/shell.js';
+import { LIMITS, mebibytes } from '../../base/limits.js';
+import { scriptArguments } from '../../base/shell.js';
 import type { Environment } from '../../graph/world/world.js';
 import { spawnGroup } from '../../system/process-group.js';
 

@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import * as v from 'valibot';
-import { errorCode, UserError } from '../../graph/user-error.js';
+import { errorCode, UserError } from '../../base/user-error.js';
 import { STATE_DIRECTORY, STATE_FILE } from '../../ipc/address.js';
 import type { Environment, GenerateOptions } from '../../ipc/protocol.js';
 import { OPTIONS } from '../../ipc/schemas.js';

@@ -1,20 +1,20 @@
 /** Answers about files. The indexes are made on the first question after a change. */
 
+import { addTo, unique } from '../../base/lists.js';
+import { baseName, directoryName, extension, joinPath, projectPath } from '../../base/paths.js';
+import { redact } from '../../base/secrets.js';
 import { compileArguments } from '../../emit/compile-commands.js';
 import { defaultVariants } from '../../emit/defaults.js';
 import { type Compile, sourceOf } from '../../emit/edges.js';
 import type { ImpliedInputs } from '../../emit/implied-inputs.js';
 import type { VariantPlan } from '../../emit/rules/variant-plan.js';
 import { isLibraryFile, languageOf } from '../../graph/languages.js';
-import { addTo, unique } from '../../graph/lists.js';
 import { filesMatched, hasLinesFrom, hasProduct, isHeader, pathsOf, type Variant } from '../../graph/model.js';
-import { baseName, directoryName, extension, joinPath, projectPath } from '../../graph/paths.js';
-import { redact } from '../../graph/secrets.js';
-import { sameStats, statOf } from '../../graph/world/disk-input.js';
 import type { CompileCommand, Owners } from '../../ipc/protocol.js';
 import { ledgerFile } from '../../ledger/journal.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import { depsLogFile } from '../../ninja/deps-log.js';
+import { sameStats, statOf } from '../../system/disk-input.js';
 import { realPath } from '../../system/files.js';
 import { unknownName } from '../build/names.js';
 import type { Snapshot } from '../project/outputs.js';

@@ -1,10 +1,10 @@
 /** Which targets' steps read each file. */
 
+import { addTo } from '../../base/lists.js';
+import { isWithin, joinPath } from '../../base/paths.js';
 import { sourceOf } from '../../emit/edges.js';
 import type { ImpliedInputs } from '../../emit/implied-inputs.js';
 import type { VariantPlan } from '../../emit/rules/variant-plan.js';
-import { addTo } from '../../graph/lists.js';
-import { isWithin, joinPath } from '../../graph/paths.js';
 import type { Reading } from '../../ledger/facts.js';
 import { jobsOf } from '../../ledger/jobs.js';
 import type { Ledger } from '../../ledger/ledger.js';

@@ -1,16 +1,16 @@
 /** Answers about targets. */
 
+import { unique } from '../../base/lists.js';
+import { redact } from '../../base/secrets.js';
+import { unmark } from '../../base/shell.js';
+import { reach } from '../../base/walk.js';
 import { defaultVariants } from '../../emit/defaults.js';
 import { installedBy } from '../../emit/install.js';
 import { productPaths } from '../../emit/layout.js';
 import { Linkage } from '../../emit/linkage.js';
 import type { Span } from '../../graph/diagnostic.js';
 import { contributingAssignments } from '../../graph/history.js';
-import { unique } from '../../graph/lists.js';
 import { filesMatched, labelOf, libraryKind, type Reference, type Value, type Variant } from '../../graph/model.js';
-import { redact } from '../../graph/secrets.js';
-import { unmark } from '../../graph/shell.js';
-import { reach } from '../../graph/walk.js';
 import type { Explanation, Location, TargetDetails, TargetNode, TargetSummary } from '../../ipc/protocol.js';
 import { SEE_TARGETS, unknownName } from '../build/names.js';
 import type { Snapshot } from '../project/outputs.js';

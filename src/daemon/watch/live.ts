@@ -1,9 +1,9 @@
 /** Keeps a project current by itself: watches what it read, refreshes it, and settles it when things go quiet. */
 
 import { EventEmitter } from 'node:events';
-import { joinPath } from '../../graph/paths.js';
-import { DiskInput, statOf } from '../../graph/world/disk-input.js';
-import { kindProbe } from '../../graph/world/probes.js';
+import { joinPath } from '../../base/paths.js';
+import { DiskInput, statOf } from '../../system/disk-input.js';
+import { kindProbe } from '../../system/disk-readers.js';
 import type { Project } from '../project/project.js';
 import { Watcher, type WatchSettings } from './watcher.js';
 

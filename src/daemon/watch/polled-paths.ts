@@ -1,7 +1,7 @@
 /** The few paths that are checked on a timer while the rest are watched. With none, no timer runs. */
 
 import fs from 'node:fs';
-import { identityOf, sameStats, statOf } from '../../graph/world/disk-input.js';
+import { identityOf, sameStats, statOf } from '../../system/disk-input.js';
 
 export class PolledPaths {
   private readonly seen = new Map<string, fs.Stats | undefined>();

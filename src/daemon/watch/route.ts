@@ -1,8 +1,8 @@
 /** Which directories must be watched to hear of a change to a path. */
 
 import fs from 'node:fs';
-import { baseName, directoryName, isWithin, joinPath } from '../../graph/paths.js';
-import { linkTarget, statOf } from '../../graph/world/disk-input.js';
+import { baseName, directoryName, isWithin, joinPath } from '../../base/paths.js';
+import { linkTarget, statOf } from '../../system/disk-input.js';
 
 export interface Route {
   /** The real path of each name that is looked up on the way. An event on one may change where the path leads. */

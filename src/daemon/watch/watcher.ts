@@ -1,10 +1,10 @@
 /** Turns file system events into the inputs that may have changed. It is only for speed: a lost event costs nothing. */
 
 import { EventEmitter } from 'node:events';
-import { baseName, foldName, isWithin, joinPath } from '../../graph/paths.js';
-import { describeError, errorCode } from '../../graph/user-error.js';
-import type { DiskInput } from '../../graph/world/disk-input.js';
+import { baseName, foldName, isWithin, joinPath } from '../../base/paths.js';
+import { describeError, errorCode } from '../../base/user-error.js';
 import type { Status } from '../../ipc/protocol.js';
+import type { DiskInput } from '../../system/disk-input.js';
 import { DirectoryWatchers } from './directories.js';
 import { PolledPaths } from './polled-paths.js';
 import { Router } from './route.js';

@@ -1,12 +1,12 @@
 /** `define`: a command whose standard output is kept. */
 
+import { unique } from '../../base/lists.js';
+import { foldName } from '../../base/paths.js';
+import { quote } from '../../base/shell.js';
+import { reach } from '../../base/walk.js';
 import { slotNames } from '../../graph/evaluate/actions.js';
-import { unique } from '../../graph/lists.js';
 import type { Script, Variant } from '../../graph/model.js';
-import { foldName } from '../../graph/paths.js';
-import { quote } from '../../graph/shell.js';
 import { namesApart } from '../../graph/twins.js';
-import { reach } from '../../graph/walk.js';
 import { removingOnFailure, type Scope } from '../scope.js';
 import type { Product } from './resources.js';
 

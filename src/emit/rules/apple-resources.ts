@@ -1,9 +1,9 @@
 /** The commands of ibtool and actool. A server does their work, in a directory of its own, so paths are absolute. */
 
-import { digest } from '../../graph/digest.js';
+import { digest } from '../../base/digest.js';
+import { joinPath } from '../../base/paths.js';
+import { commandLine, quote, splitWords } from '../../base/shell.js';
 import { filesIn, type Slice, type Tree } from '../../graph/model.js';
-import { joinPath } from '../../graph/paths.js';
-import { commandLine, quote, splitWords } from '../../graph/shell.js';
 import type { AssetsJob } from '../../steps/assets.js';
 import { EXTRAS_ENDING } from '../../system/lost-outputs.js';
 import type { Step } from '../edges.js';

@@ -1,12 +1,12 @@
 /** Sources to objects. */
 
+import { digest } from '../../base/digest.js';
+import { unique } from '../../base/lists.js';
+import { baseName, contained, directoryName, isWithin } from '../../base/paths.js';
+import { commandLine } from '../../base/shell.js';
 import { warning } from '../../graph/diagnostic.js';
-import { digest } from '../../graph/digest.js';
 import { type Language, languageOf } from '../../graph/languages.js';
-import { unique } from '../../graph/lists.js';
 import { pathsOf, type Slice } from '../../graph/model.js';
-import { baseName, contained, directoryName, isWithin } from '../../graph/paths.js';
-import { commandLine } from '../../graph/shell.js';
 import { fitsDepfile } from '../../system/depfile.js';
 import type { Compile, Prelude } from '../edges.js';
 import { forwarderList, includeRoot } from '../layout.js';

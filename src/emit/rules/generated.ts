@@ -1,12 +1,12 @@
 /** The steps of `generate`, `configure` and transforms with braces. */
 
+import { digest } from '../../base/digest.js';
+import { append, unique } from '../../base/lists.js';
+import { directoryName, isWithin } from '../../base/paths.js';
+import { quote } from '../../base/shell.js';
 import { error, place } from '../../graph/diagnostic.js';
-import { digest } from '../../graph/digest.js';
 import { languageOf } from '../../graph/languages.js';
-import { append, unique } from '../../graph/lists.js';
 import { type Configured, filesIn, type GeneratedFiles, type Generation, pathsOf } from '../../graph/model.js';
-import { directoryName, isWithin } from '../../graph/paths.js';
-import { quote } from '../../graph/shell.js';
 import type { WriteJob } from '../../system/files.js';
 import { privateDirectory } from '../layout.js';
 import { type Scope, stepData } from '../scope.js';

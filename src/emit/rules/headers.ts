@@ -4,10 +4,10 @@
  */
 
 import { isDeepStrictEqual } from 'node:util';
+import { sameItems } from '../../base/lists.js';
+import { baseName, directoryName, joinPath } from '../../base/paths.js';
 import { type Diagnostic, error, place, type Span } from '../../graph/diagnostic.js';
-import { sameItems } from '../../graph/lists.js';
 import { sliceFor, type Variant } from '../../graph/model.js';
-import { baseName, directoryName, joinPath } from '../../graph/paths.js';
 import { fitsDepfile } from '../../system/depfile.js';
 import type { ForwardJob } from '../../system/forward.js';
 import type { Prelude, Step } from '../edges.js';

@@ -1,9 +1,9 @@
 /** The steps that only libraries and modules have. */
 
+import { baseName } from '../../base/paths.js';
+import { commandLine, quote, quotePath } from '../../base/shell.js';
 import { error, type Span } from '../../graph/diagnostic.js';
 import type { Library } from '../../graph/model.js';
-import { baseName } from '../../graph/paths.js';
-import { commandLine, quote, quotePath } from '../../graph/shell.js';
 import { INTERFACE_SCRIPT } from '../installation.js';
 import type { ProductPaths } from '../layout.js';
 import { helperCommand, type Scope } from '../scope.js';

@@ -1,12 +1,12 @@
 /** What the targets of a link say about it: `LN_FLAGS`, `libraries`, `package` and `frameworks`. */
 
+import { unique } from '../../base/lists.js';
+import { directoryName, joinPath, projectPath } from '../../base/paths.js';
+import { quote, quotePath, toShell } from '../../base/shell.js';
 import type { Span } from '../../graph/diagnostic.js';
 import { ownAssignments } from '../../graph/history.js';
 import { isLibraryFile } from '../../graph/languages.js';
-import { unique } from '../../graph/lists.js';
 import type { Slice } from '../../graph/model.js';
-import { directoryName, joinPath, projectPath } from '../../graph/paths.js';
-import { quote, quotePath, toShell } from '../../graph/shell.js';
 import type { Where } from '../layout.js';
 
 /** A line that reaches the link through several targets counts once. */

@@ -1,11 +1,11 @@
 /** Objects to a program, a shared library or a module, for every arch. */
 
+import { digest } from '../../base/digest.js';
+import { unique } from '../../base/lists.js';
+import { directoryName } from '../../base/paths.js';
+import { commandLine, quote } from '../../base/shell.js';
 import { error, type Span, warning } from '../../graph/diagnostic.js';
-import { digest } from '../../graph/digest.js';
-import { unique } from '../../graph/lists.js';
 import { type Slice, sliceFor, type Variant } from '../../graph/model.js';
-import { directoryName } from '../../graph/paths.js';
-import { commandLine, quote } from '../../graph/shell.js';
 import { privateDirectory, type ProductPaths, productPaths } from '../layout.js';
 import type { Scope } from '../scope.js';
 import type { Objects } from './compile.js';

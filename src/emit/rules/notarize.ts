@@ -1,7 +1,7 @@
 /** `T/notarize`. */
 
+import { quote } from '../../base/shell.js';
 import type { Notarization } from '../../graph/model.js';
-import { quote } from '../../graph/shell.js';
 import type { NotarizeJob } from '../../steps/notarize-await.js';
 import type { Scope } from '../scope.js';
 import type { Product } from './resources.js';

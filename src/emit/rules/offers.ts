@@ -1,11 +1,11 @@
 /** What a target offers to its dependents' compiles, other than exported headers. */
 
+import { unique } from '../../base/lists.js';
+import { quotePath, toShell, writtenWords } from '../../base/shell.js';
 import { place } from '../../graph/diagnostic.js';
 import { EXPORTABLE } from '../../graph/evaluate/assignments.js';
 import { ownAssignments } from '../../graph/history.js';
-import { unique } from '../../graph/lists.js';
 import type { Slice } from '../../graph/model.js';
-import { quotePath, toShell, writtenWords } from '../../graph/shell.js';
 import { fitsDepfile } from '../../system/depfile.js';
 import { includableOutputs } from './generated.js';
 

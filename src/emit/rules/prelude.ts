@@ -1,8 +1,8 @@
 /** Precompiled headers: one for each distinct set of flags. */
 
-import { unique } from '../../graph/lists.js';
-import { baseName, directoryName } from '../../graph/paths.js';
-import { commandLine } from '../../graph/shell.js';
+import { unique } from '../../base/lists.js';
+import { baseName, directoryName } from '../../base/paths.js';
+import { commandLine } from '../../base/shell.js';
 import type { Compile } from '../edges.js';
 import type { PreludeUse } from './compile.js';
 

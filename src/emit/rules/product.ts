@@ -1,10 +1,10 @@
 /** A program, a library or a bundle: link, gather the resources, sign. */
 
+import { append, unique } from '../../base/lists.js';
+import { baseName } from '../../base/paths.js';
+import { commandLine, quote, splitWords } from '../../base/shell.js';
 import type { Span } from '../../graph/diagnostic.js';
-import { append, unique } from '../../graph/lists.js';
 import { gathersResources, type Variant } from '../../graph/model.js';
-import { baseName } from '../../graph/paths.js';
-import { commandLine, quote, splitWords } from '../../graph/shell.js';
 import type { SweepJob } from '../../system/lost-outputs.js';
 import type { Producer } from '../edges.js';
 import { productPaths, type ProductPaths } from '../layout.js';

@@ -1,8 +1,8 @@
 /** With the build directory inside the checkout, nothing about a compile need depend on where the checkout is. */
 
+import { isWithin } from '../../base/paths.js';
+import { quote } from '../../base/shell.js';
 import { languageOf } from '../../graph/languages.js';
-import { isWithin } from '../../graph/paths.js';
-import { quote } from '../../graph/shell.js';
 import type { Alias, Producer } from '../edges.js';
 import type { Scope, Settings } from '../scope.js';
 

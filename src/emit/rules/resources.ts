@@ -1,9 +1,9 @@
 /** `files` and `copy`: a product's own, and those of all that it requires. */
 
+import { baseName, directoryName, isWithin, joinPath } from '../../base/paths.js';
+import { quote, quotePath } from '../../base/shell.js';
 import { type Span, warning } from '../../graph/diagnostic.js';
 import type { Resource, Slice, Tree, Variant } from '../../graph/model.js';
-import { baseName, directoryName, isWithin, joinPath } from '../../graph/paths.js';
-import { quote, quotePath } from '../../graph/shell.js';
 import { embeddedPath, type ProductPaths } from '../layout.js';
 import { HOST } from '../platform.js';
 import type { Scope } from '../scope.js';

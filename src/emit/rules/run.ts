@@ -1,7 +1,7 @@
 /** `T/run`, and the variables that say how a target's programs start. */
 
+import { quote, splitWords } from '../../base/shell.js';
 import { error } from '../../graph/diagnostic.js';
-import { quote, splitWords } from '../../graph/shell.js';
 import { carefully, commandFor, parseVariable, type Start, type Variables } from '../../system/start.js';
 import { STEP_HELPER } from '../installation.js';
 import type { ProductPaths } from '../layout.js';

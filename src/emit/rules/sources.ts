@@ -1,10 +1,10 @@
 /** What a target's `sources` or `tests` come to: groups of files to compile, and the steps that generate some. */
 
+import { addTo, sameItems } from '../../base/lists.js';
+import { contained, directoryName, isWithin, joinPath } from '../../base/paths.js';
 import { type Span, warning } from '../../graph/diagnostic.js';
 import { type Language, languageOf } from '../../graph/languages.js';
-import { addTo, sameItems } from '../../graph/lists.js';
 import { isHeader, type Match, type Tree } from '../../graph/model.js';
-import { contained, directoryName, isWithin, joinPath } from '../../graph/paths.js';
 import { fitsDepfile } from '../../system/depfile.js';
 import type { Scope } from '../scope.js';
 import { addChain, chainFor } from './transforms.js';

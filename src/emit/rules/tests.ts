@@ -1,10 +1,10 @@
 /** `tests`, which are programs linked with the target, and `test` commands. */
 
+import { append, unique } from '../../base/lists.js';
+import { contained, directoryName } from '../../base/paths.js';
+import { commandLine, quote, quotePath } from '../../base/shell.js';
 import { languageOf } from '../../graph/languages.js';
-import { append, unique } from '../../graph/lists.js';
 import { pathsOf, type Script } from '../../graph/model.js';
-import { contained, directoryName } from '../../graph/paths.js';
-import { commandLine, quote, quotePath } from '../../graph/shell.js';
 import { namesApart } from '../../graph/twins.js';
 import { repeatLogs, type TestCase, type TestJob } from '../../steps/tests/model.js';
 import { commandFor, type Start } from '../../system/start.js';

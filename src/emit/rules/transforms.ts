@@ -1,12 +1,12 @@
 /** The built-in transforms, and how transforms chain. */
 
+import { unique } from '../../base/lists.js';
+import { baseName, directoryName, projectPath } from '../../base/paths.js';
+import { commandLine, quote, quotePath, splitWords, unmark } from '../../base/shell.js';
 import { type Span, warning } from '../../graph/diagnostic.js';
 import { slotNames } from '../../graph/evaluate/actions.js';
 import { hasEnding, renamed } from '../../graph/evaluate/generation.js';
-import { unique } from '../../graph/lists.js';
 import { filesIn, type Slice, type Transform, type Tree } from '../../graph/model.js';
-import { baseName, directoryName, projectPath } from '../../graph/paths.js';
-import { commandLine, quote, quotePath, splitWords, unmark } from '../../graph/shell.js';
 import type { FillJob } from '../../steps/fill.js';
 import { parseMarkdownFlags } from '../../steps/markdown-flags.js';
 import type { Step } from '../edges.js';

@@ -1,9 +1,9 @@
 /** Everything that one target in one config adds to the manifest, and the names it offers. */
 
+import { unique } from '../../base/lists.js';
+import { isWithin } from '../../base/paths.js';
 import type { Diagnostic } from '../../graph/diagnostic.js';
-import { unique } from '../../graph/lists.js';
 import type { Variant } from '../../graph/model.js';
-import { isWithin } from '../../graph/paths.js';
 import type { Start } from '../../system/start.js';
 import { checkCommandLengths } from '../command-limits.js';
 import type { Compile, Producer } from '../edges.js';

@@ -1,12 +1,12 @@
 /** `define` and `test`: commands that run by name. */
 
+import { unique } from '../../base/lists.js';
+import { findCycles, showCycle } from '../../base/walk.js';
 import { error } from '../diagnostic.js';
-import { unique } from '../lists.js';
 import type { Script } from '../model.js';
 import type { CommandName } from '../syntax/commands.js';
 import type { Word } from '../syntax/lexer.js';
 import type { Line } from '../syntax/parser.js';
-import { findCycles, showCycle } from '../walk.js';
 import type { Expander } from './expansion.js';
 import { toolSlot } from './generation.js';
 import { expandName } from './names.js';

@@ -1,9 +1,9 @@
 /** `set`, `add`, `export`, `capture`, `capture_text`, `expand` and `probe`. */
 
+import { contained, projectPath } from '../../base/paths.js';
+import { markLiteral, toShell, unmark } from '../../base/shell.js';
 import { error, warning } from '../diagnostic.js';
 import type { Evidence, Expansion, Value } from '../model.js';
-import { contained, projectPath } from '../paths.js';
-import { markLiteral, toShell, unmark } from '../shell.js';
 import type { Word } from '../syntax/lexer.js';
 import type { Line } from '../syntax/parser.js';
 import { type Expander, mergeFiles, plainValue, UNKNOWN } from './expansion.js';

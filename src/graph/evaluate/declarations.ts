@@ -1,10 +1,10 @@
 /** The commands that describe a target. They run after every assignment, so they see final values. */
 
+import { append } from '../../base/lists.js';
+import { isWithin, joinPath } from '../../base/paths.js';
+import { unmark } from '../../base/shell.js';
 import { error } from '../diagnostic.js';
-import { append } from '../lists.js';
 import type { Delivery, Match, Named, PackageFile, Resource, Slice, Transform, Value } from '../model.js';
-import { isWithin, joinPath } from '../paths.js';
-import { unmark } from '../shell.js';
 import type { CommandName } from '../syntax/commands.js';
 import type { Word } from '../syntax/lexer.js';
 import type { Line } from '../syntax/parser.js';

@@ -1,11 +1,11 @@
 /** `${name}` in words. */
 
+import { LIMITS, mebibytes } from '../../base/limits.js';
+import { append } from '../../base/lists.js';
+import { baseName, directoryName, joinPath } from '../../base/paths.js';
+import { markLiteral, unmark } from '../../base/shell.js';
 import { type Diagnostic, didYouMean, error, type Span } from '../diagnostic.js';
-import { LIMITS, mebibytes } from '../limits.js';
-import { append } from '../lists.js';
 import type { Script, Slot, Value } from '../model.js';
-import { baseName, directoryName, joinPath } from '../paths.js';
-import { markLiteral, unmark } from '../shell.js';
 import type { Word } from '../syntax/lexer.js';
 import type { World } from '../world/world.js';
 

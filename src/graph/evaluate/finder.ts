@@ -1,10 +1,10 @@
 /** From a word to the files it names. */
 
+import { sameItems, unique } from '../../base/lists.js';
+import { directoryName, joinPath, sortBytewise } from '../../base/paths.js';
+import { unmark } from '../../base/shell.js';
 import { type Diagnostic, error, type Span, warning } from '../diagnostic.js';
-import { sameItems, unique } from '../lists.js';
 import { isHeader, type Tree, type Value } from '../model.js';
-import { directoryName, joinPath, sortBytewise } from '../paths.js';
-import { unmark } from '../shell.js';
 import { type Entry, escapeGlob, Globber, hasWildcard } from '../world/glob.js';
 import type { World } from '../world/world.js';
 import { checkName, UNUSABLE } from './names.js';

@@ -1,12 +1,12 @@
 /** `generate`, `configure` and transforms with braces: the files that a target makes, and that its dependents see too. */
 
 import path from 'node:path';
+import { LIMITS } from '../../base/limits.js';
+import { unique } from '../../base/lists.js';
+import { baseName, contained, directoryName, joinPath, projectPath } from '../../base/paths.js';
+import { unmark } from '../../base/shell.js';
 import { type Diagnostic, error, type Span } from '../diagnostic.js';
-import { LIMITS } from '../limits.js';
-import { unique } from '../lists.js';
 import type { Configured, GeneratedFiles, Generation, Match, Script, Slot, Transform, Tree } from '../model.js';
-import { baseName, contained, directoryName, joinPath, projectPath } from '../paths.js';
-import { unmark } from '../shell.js';
 import type { Word } from '../syntax/lexer.js';
 import type { Line } from '../syntax/parser.js';
 import { expandBraces } from '../world/braces.js';

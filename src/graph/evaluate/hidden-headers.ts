@@ -1,10 +1,10 @@
 /** Files of the project that a compiler would find before a generated header, such as a config.h from another build. */
 
+import { addTo, unique } from '../../base/lists.js';
+import { directoryName, joinPath, projectPath } from '../../base/paths.js';
+import { splitWords, toShell } from '../../base/shell.js';
 import { type Diagnostic, type Span, warning } from '../diagnostic.js';
-import { addTo, unique } from '../lists.js';
 import { isHeader, pathsOf, type Variant } from '../model.js';
-import { directoryName, joinPath, projectPath } from '../paths.js';
-import { splitWords, toShell } from '../shell.js';
 import type { World } from '../world/world.js';
 import { EXPORTABLE } from './assignments.js';
 import { reachedBy, type Targets } from './output-words.js';

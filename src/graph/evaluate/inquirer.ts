@@ -1,12 +1,12 @@
 /** `probe` and `package`: from a slice's lines to questions for the world. */
 
+import { unique } from '../../base/lists.js';
+import { extension } from '../../base/paths.js';
+import { commandLine, splitWords, toShell, unmark } from '../../base/shell.js';
 import { appleArchFlag } from '../archs.js';
 import { didYouMean, error, type Span } from '../diagnostic.js';
 import { languageOf } from '../languages.js';
-import { unique } from '../lists.js';
 import type { Evidence, Package, Value } from '../model.js';
-import { extension } from '../paths.js';
-import { commandLine, splitWords, toShell, unmark } from '../shell.js';
 import { arityOf } from '../syntax/commands.js';
 import type { Word } from '../syntax/lexer.js';
 import type { Line } from '../syntax/parser.js';

@@ -1,10 +1,10 @@
 /** The order of a slice's lines: `probe`, `package`, `if`, `unless` and what depends on them run after all others. */
 
-import { addTo } from '../lists.js';
-import { unmark } from '../shell.js';
+import { addTo } from '../../base/lists.js';
+import { unmark } from '../../base/shell.js';
+import { reach } from '../../base/walk.js';
 import type { CommandName } from '../syntax/commands.js';
 import type { Line } from '../syntax/parser.js';
-import { reach } from '../walk.js';
 import { assign, type AssignmentContext, isAssignment } from './assignments.js';
 import { Expander, isOff, namesMentioned, UNKNOWN } from './expansion.js';
 

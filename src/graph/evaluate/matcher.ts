@@ -1,10 +1,10 @@
 /** From the words of a line to the files that they name, less those that its `!` words exclude. */
 
+import { sameItems } from '../../base/lists.js';
+import { baseName, directoryName } from '../../base/paths.js';
+import { unmark } from '../../base/shell.js';
 import { warning } from '../diagnostic.js';
-import { sameItems } from '../lists.js';
 import type { Match, Tree, Value } from '../model.js';
-import { baseName, directoryName } from '../paths.js';
-import { unmark } from '../shell.js';
 import type { Word } from '../syntax/lexer.js';
 import { type Entry, escapeGlob, hasWildcard } from '../world/glob.js';
 import type { Expander } from './expansion.js';

@@ -1,8 +1,8 @@
 /** What people who come from other tools write, and what would quietly do something else than they mean. */
 
+import { append } from '../../base/lists.js';
 import { type Diagnostic, error, warning } from '../diagnostic.js';
 import { isLibraryFile } from '../languages.js';
-import { append } from '../lists.js';
 import type { Named } from '../model.js';
 import type { Word } from '../syntax/lexer.js';
 import type { Line } from '../syntax/parser.js';

@@ -1,9 +1,9 @@
 /** Words that become names or paths. */
 
+import { unmark } from '../../base/shell.js';
+import { UNDECODABLE } from '../../base/text.js';
 import { type Diagnostic, error, type Span } from '../diagnostic.js';
-import { unmark } from '../shell.js';
 import type { Word } from '../syntax/lexer.js';
-import { UNDECODABLE } from '../text.js';
 import type { Expander } from './expansion.js';
 
 // eslint-disable-next-line no-control-regex

@@ -1,6 +1,6 @@
 /** Which configs and archs a target has, and the order in which its lines run. */
 
-import { append, unique } from '../lists.js';
+import { append, unique } from '../../base/lists.js';
 import type { Section } from '../model.js';
 import type { Line } from '../syntax/parser.js';
 

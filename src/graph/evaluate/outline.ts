@@ -1,12 +1,12 @@
 /** Follows `load` and the blocks, and sorts every line by the targets, configs and archs it applies to. */
 
 import { isDeepStrictEqual } from 'node:util';
+import { LIMITS } from '../../base/limits.js';
+import { addTo, append } from '../../base/lists.js';
+import { showCycle } from '../../base/walk.js';
 import { type Diagnostic, didYouMean, error, type Span, warning } from '../diagnostic.js';
-import { LIMITS } from '../limits.js';
-import { addTo, append } from '../lists.js';
 import type { Blocks, Section } from '../model.js';
 import { type Line, parse, type ParsedFile } from '../syntax/parser.js';
-import { showCycle } from '../walk.js';
 import type { World } from '../world/world.js';
 import { Expander } from './expansion.js';
 import type { Finder } from './finder.js';

@@ -3,12 +3,12 @@
  */
 
 import { isDeepStrictEqual } from 'node:util';
+import { ListFilter } from '../../base/list-memos.js';
+import { append } from '../../base/lists.js';
+import { directoryName, joinPath } from '../../base/paths.js';
+import { reach } from '../../base/walk.js';
 import type { Span } from '../diagnostic.js';
-import { ListFilter } from '../list-memos.js';
-import { append } from '../lists.js';
 import type { Match, Slice, Tree, Variant } from '../model.js';
-import { directoryName, joinPath } from '../paths.js';
-import { reach } from '../walk.js';
 import { expandBraces } from '../world/braces.js';
 
 export type Targets = Map<string, readonly Variant[]>;

@@ -1,6 +1,6 @@
 /** What each kind of `probe` asks a compiler. */
 
-import { quote } from '../shell.js';
+import { quote } from '../../base/shell.js';
 import type { CompilerQuestion } from '../world/inquiries.js';
 
 export type Trial = Pick<CompilerQuestion, 'goal'> &

@@ -1,8 +1,8 @@
 /** The lines that name a target's product. */
 
+import { directoryName, joinPath } from '../../base/paths.js';
 import { error, place } from '../diagnostic.js';
 import { type Library, LIBRARY_COMMANDS, type Placed, type Slice } from '../model.js';
-import { directoryName, joinPath } from '../paths.js';
 import type { CommandName } from '../syntax/commands.js';
 import type { Line } from '../syntax/parser.js';
 import type { Expander } from './expansion.js';

@@ -1,9 +1,9 @@
 /** The mistakes that only show in the whole project. */
 
+import { ListFilter } from '../../base/list-memos.js';
+import { append } from '../../base/lists.js';
 import { type Diagnostic, hasErrors, warning } from '../diagnostic.js';
 import { ownAssignments } from '../history.js';
-import { ListFilter } from '../list-memos.js';
-import { append } from '../lists.js';
 import type { Assignment, Reference, Slice, Variant } from '../model.js';
 import type { Line } from '../syntax/parser.js';
 import type { World } from '../world/world.js';

@@ -1,10 +1,10 @@
 /** Fills in the templates of `configure`, in the forms of CMake, Meson and Autoconf. */
 
+import { LIMITS } from '../../base/limits.js';
+import { unmark } from '../../base/shell.js';
+import { splitLines } from '../../base/text.js';
 import { didYouMean, error, type Span } from '../diagnostic.js';
-import { LIMITS } from '../limits.js';
 import type { Value } from '../model.js';
-import { unmark } from '../shell.js';
-import { splitLines } from '../text.js';
 import { type Expander, isOff } from './expansion.js';
 
 export interface Filled {

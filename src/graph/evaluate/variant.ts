@@ -1,7 +1,8 @@
 /** Evaluates one target in one config. */
 
+import { addTo, unique } from '../../base/lists.js';
+import { markLiteral } from '../../base/shell.js';
 import type { Diagnostic } from '../diagnostic.js';
-import { addTo, unique } from '../lists.js';
 import {
   type Expansion,
   labelOf,
@@ -12,7 +13,6 @@ import {
   toolNamed,
   type Variant,
 } from '../model.js';
-import { markLiteral } from '../shell.js';
 import type { CommandName } from '../syntax/commands.js';
 import type { Line } from '../syntax/parser.js';
 import type { World } from '../world/world.js';

@@ -1,6 +1,6 @@
 /** The formatter. It changes only the blanks between words and the blank lines, never a word or a comment. */
 
-import { splitLines } from '../text.js';
+import { splitLines } from '../../base/text.js';
 import { fragmentsOf, isBrace, lex, withoutTrailingBlanks } from './lexer.js';
 
 /** One line of the file, which may be part of a continued command. */

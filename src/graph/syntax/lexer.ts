@@ -1,8 +1,8 @@
 /** Text to lines of words. */
 
+import { quote, scanWord } from '../../base/shell.js';
+import { splitLines, UNDECODABLE } from '../../base/text.js';
 import { type Diagnostic, error, type Span } from '../diagnostic.js';
-import { quote, scanWord } from '../shell.js';
-import { splitLines, UNDECODABLE } from '../text.js';
 
 export interface Word extends Span {
   readonly text: string;

@@ -1,7 +1,7 @@
 /** Lines of words to a tree of commands. It never throws, and carries on after an error to find the others. */
 
+import { LIMITS } from '../../base/limits.js';
 import { type Diagnostic, didYouMean, error } from '../diagnostic.js';
-import { LIMITS } from '../limits.js';
 import { arityOf, type CommandName, COMMANDS, isCommand, syntaxOf, usageOf } from './commands.js';
 import { isBrace, lex, type Word } from './lexer.js';
 

@@ -1,6 +1,6 @@
 /** Brace expansion. Unlike the shell's and fast-glob's, it takes `{mm}` for `mm` and has no ranges. */
 
-import { LIMITS, mebibytes } from '../limits.js';
+import { LIMITS, mebibytes } from '../../base/limits.js';
 
 type Punctuation = 'open' | 'comma' | 'close' | 'vanish';
 

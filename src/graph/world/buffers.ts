@@ -1,10 +1,10 @@
 /** An editor's unsaved texts. They stand in for their files, even where neither file nor directory exists yet. */
 
 import type { Dirent } from 'node:fs';
-import { sameItems } from '../lists.js';
-import { baseName, directoryName } from '../paths.js';
-import { Cell, type Passes } from './cells.js';
-import type { Kind, Listing } from './probes.js';
+import { Cell, type Passes } from '../../base/cells.js';
+import { sameItems } from '../../base/lists.js';
+import { baseName, directoryName } from '../../base/paths.js';
+import type { Kind, Listing } from '../../system/disk-readers.js';
 
 function entryFor(name: string, kind: Kind): Dirent {
   return {

@@ -3,7 +3,7 @@
  * unknown value, and whoever drives it runs the commands and evaluates again.
  */
 
-import { Cell, type Passes } from './cells.js';
+import { Cell, type Passes } from '../../base/cells.js';
 
 export interface CaptureResult {
   readonly output: string;

@@ -1,7 +1,7 @@
 /** The language's globs, taken apart into the scans that fast-glob does. */
 
-import { append, sameItems, unique } from '../lists.js';
-import { baseName, joinPath, projectPath, sortBytewise } from '../paths.js';
+import { append, sameItems, unique } from '../../base/lists.js';
+import { baseName, joinPath, projectPath, sortBytewise } from '../../base/paths.js';
 import { alternativesOf, expandBraces } from './braces.js';
 import { NamePattern } from './name-pattern.js';
 import { DESCENT, Scanner } from './scanner.js';

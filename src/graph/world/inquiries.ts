@@ -3,8 +3,8 @@
  * answer. Unlike a capture's, an answer names the files that it rests on, so it can be kept from one run to the next.
  */
 
+import { Cell, type Passes } from '../../base/cells.js';
 import type { Evidence } from '../model.js';
-import { Cell, type Passes } from './cells.js';
 
 interface Asked {
   /** Shell text. */

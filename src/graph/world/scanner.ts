@@ -2,8 +2,8 @@
 
 import type { Dirent } from 'node:fs';
 import fastGlob from 'fast-glob';
-import { joinPath } from '../paths.js';
-import type { Kind } from './probes.js';
+import { joinPath } from '../../base/paths.js';
+import type { Kind } from '../../system/disk-readers.js';
 import type { World } from './world.js';
 
 export interface Found {

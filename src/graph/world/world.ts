@@ -3,13 +3,10 @@
  * and invalidation, the watch set and the manifest's depfile all come from that record.
  */
 
-import { addTo } from '../lists.js';
-import { baseName, directoryName, isWithin, joinPath } from '../paths.js';
-import { Buffers } from './buffers.js';
-import { Captures } from './captures.js';
-import { Cell, Passes } from './cells.js';
-import { DiskInput, identityOf, type Probe, type Recheck, statOf } from './disk-input.js';
-import { Inquiries } from './inquiries.js';
+import { Cell, Passes } from '../../base/cells.js';
+import { addTo } from '../../base/lists.js';
+import { baseName, directoryName, isWithin, joinPath } from '../../base/paths.js';
+import { DiskInput, identityOf, type Probe, type Recheck, statOf } from '../../system/disk-input.js';
 import {
   type FileText,
   fingerprintProbe,
@@ -21,9 +18,12 @@ import {
   type Template,
   templateProbe,
   textProbe,
-} from './probes.js';
-import { findProgram } from './programs.js';
-import { checkEach } from './stamp-thread.js';
+} from '../../system/disk-readers.js';
+import { findProgram } from '../../system/programs.js';
+import { checkEach } from '../../system/stamp-thread.js';
+import { Buffers } from './buffers.js';
+import { Captures } from './captures.js';
+import { Inquiries } from './inquiries.js';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 

@@ -1,7 +1,7 @@
 /** Test results as JUnit XML, which CI services read. */
 
 import { stripVTControlCharacters } from 'node:util';
-import { addTo } from '../../graph/lists.js';
+import { addTo } from '../../base/lists.js';
 import type { TestResult } from './model.js';
 
 /** XML 1.0 has no way to write these, not even as references. */

@@ -1,7 +1,7 @@
 /** The file that a test writes its output to. It never passes through this process unless it is shown. */
 
 import fs from 'node:fs';
-import { directoryName } from '../../graph/paths.js';
+import { directoryName } from '../../base/paths.js';
 
 const END_BYTES = 16 * 1024;
 const END_LINES = 100;

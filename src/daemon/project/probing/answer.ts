@@ -2,10 +2,10 @@
 
 import fs from 'node:fs';
 import os from 'node:os';
-import { joinPath, projectPath } from '../../../graph/paths.js';
-import { statOf } from '../../../graph/world/disk-input.js';
+import { joinPath, projectPath } from '../../../base/paths.js';
 import type { Answer, Question } from '../../../graph/world/inquiries.js';
-import { stampProbe } from '../../../graph/world/probes.js';
+import { statOf } from '../../../system/disk-input.js';
+import { stampProbe } from '../../../system/disk-readers.js';
 import { runShell, type ShellSettings } from '../shell-run.js';
 import { CompilerProber } from './compiler.js';
 import { type Run, sharing } from './finding.js';

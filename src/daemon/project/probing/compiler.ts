@@ -1,10 +1,10 @@
 /** Has a compiler try a small program. */
 
 import fs from 'node:fs';
-import { digest } from '../../../graph/digest.js';
+import { digest } from '../../../base/digest.js';
+import { baseName, isWithin, joinPath } from '../../../base/paths.js';
+import { commandLine, quote, quotePath, splitWords } from '../../../base/shell.js';
 import { EMPTY_PROGRAM, SIZE_MARK } from '../../../graph/evaluate/probe-kinds.js';
-import { baseName, isWithin, joinPath } from '../../../graph/paths.js';
-import { commandLine, quote, quotePath, splitWords } from '../../../graph/shell.js';
 import type { CompilerQuestion } from '../../../graph/world/inquiries.js';
 import { parseDepfile } from '../../../system/depfile.js';
 import { readIfThere } from '../../../system/files.js';

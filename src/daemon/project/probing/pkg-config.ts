@@ -1,13 +1,13 @@
 /** Asks pkg-config for a package. */
 
 import fs from 'node:fs';
-import { append, unique } from '../../../graph/lists.js';
-import { joinPath } from '../../../graph/paths.js';
-import { commandLine, quote, splitWords } from '../../../graph/shell.js';
-import { splitLines } from '../../../graph/text.js';
-import { reach } from '../../../graph/walk.js';
-import { statOf } from '../../../graph/world/disk-input.js';
+import { append, unique } from '../../../base/lists.js';
+import { joinPath } from '../../../base/paths.js';
+import { commandLine, quote, splitWords } from '../../../base/shell.js';
+import { splitLines } from '../../../base/text.js';
+import { reach } from '../../../base/walk.js';
 import type { PackageQuestion } from '../../../graph/world/inquiries.js';
+import { statOf } from '../../../system/disk-input.js';
 import type { ShellRun } from '../shell-run.js';
 import { type Finding, type Run, said, whyStopped } from './finding.js';
 

@@ -1,8 +1,8 @@
 /** Which file a program's name means. */
 
 import fs from 'node:fs';
-import { unique } from '../lists.js';
-import { baseName, joinPath } from '../paths.js';
+import { unique } from '../base/lists.js';
+import { baseName, joinPath } from '../base/paths.js';
 import { statOf } from './disk-input.js';
 
 /** Where a shell in `root` looks for it, in order. */

@@ -2,8 +2,8 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
-import { directoryName } from '../paths.js';
-import { Cell } from './cells.js';
+import { Cell } from '../base/cells.js';
+import { directoryName } from '../base/paths.js';
 
 /** `touched`: the timestamps moved, but the fact is the same. */
 export type Recheck = 'same' | 'touched' | 'changed';

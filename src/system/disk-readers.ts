@@ -2,9 +2,9 @@
 
 import fs from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
-import { LIMITS, mebibytes } from '../limits.js';
-import { decodeText } from '../text.js';
-import { describeError, errorCode } from '../user-error.js';
+import { LIMITS, mebibytes } from '../base/limits.js';
+import { decodeText } from '../base/text.js';
+import { describeError, errorCode } from '../base/user-error.js';
 import { identityOf, type Probe, stampOf } from './disk-input.js';
 
 export type Kind = 'file' | 'directory';

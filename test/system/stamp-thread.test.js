@@ -1,7 +1,7 @@
 import os from 'node:os';
-import { DiskInput } from '../../src/graph/world/disk-input.ts';
-import { fingerprintProbe } from '../../src/graph/world/probes.ts';
-import { allowStampThread, checkEach } from '../../src/graph/world/stamp-thread.ts';
+import { DiskInput } from '../../src/system/disk-input.ts';
+import { fingerprintProbe } from '../../src/system/disk-readers.ts';
+import { allowStampThread, checkEach } from '../../src/system/stamp-thread.ts';
 import { Project } from '../rig/project.js';
 import { needsThat } from '../rig/test.js';
 import { until } from '../rig/until.js';

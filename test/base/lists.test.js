@@ -1,7 +1,7 @@
 import { deepStrictEqual } from 'node:assert';
 import fc from 'fast-check';
-import { ListFilter, ListMemo } from '../../src/graph/list-memos.ts';
-import { difference } from '../../src/graph/lists.ts';
+import { ListFilter, ListMemo } from '../../src/base/list-memos.ts';
+import { difference } from '../../src/base/lists.ts';
 import { test } from '../rig/test.js';
 
 const lists = fc.array(fc.uniqueArray(fc.nat(12)));
