@@ -2,8 +2,8 @@
 
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { describeError, errorCode, UserError } from '../base/user-error.js';
-import type { TypedOptions } from '../daemon/project/options.js';
 import { VERSION } from '../ipc/version.js';
+import type { TypedOptions } from '../project/options.js';
 import { exitCodeFor } from './running/signals.js';
 import { colorsFor } from './terminal/output.js';
 

@@ -1,18 +1,18 @@
 /** The daemon's life: become the only one, listen, watch, and leave nothing behind. */
 
 import { describeError, UserError } from '../base/user-error.js';
+import { select } from '../builder/selection.js';
 import { socketPath } from '../ipc/address.js';
 import { daemonLock, tryLock } from '../ipc/lock.js';
 import { serve } from '../ipc/server.js';
+import { Project } from '../project/project.js';
+import type { ProjectSettings } from '../project/refresher.js';
+import { makeStateDirectory, remember } from '../project/state.js';
 import { DiskInput } from '../system/disk-input.js';
 import { identityProbe } from '../system/disk-readers.js';
-import { select } from './build/selection.js';
 import type { LogRecord } from './log-files.js';
 import { openLog } from './log.js';
 import { loggingCaller, narrate } from './narration.js';
-import { Project } from './project/project.js';
-import type { ProjectSettings } from './project/refresher.js';
-import { makeStateDirectory, remember } from './project/state.js';
 import { Service } from './service.js';
 import type { WatchSettings } from './watch/watcher.js';
 

@@ -3,7 +3,7 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { Logger } from 'pino';
 import type { BuildResult, Caller } from '../ipc/protocol.js';
-import { problemLine } from './project/problems.js';
+import { problemLine } from '../project/problems.js';
 import type { Service } from './service.js';
 
 const SHOWN = 4;

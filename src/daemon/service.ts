@@ -5,6 +5,9 @@ import { isDeepStrictEqual } from 'node:util';
 import { getHeapStatistics } from 'node:v8';
 import { redact } from '../base/secrets.js';
 import { UserError } from '../base/user-error.js';
+import { Builder } from '../builder/builder.js';
+import { selectInstall } from '../builder/install-selection.js';
+import { select } from '../builder/selection.js';
 import { hasErrors } from '../graph/diagnostic.js';
 import { socketPath } from '../ipc/address.js';
 import {
@@ -19,17 +22,14 @@ import {
   type SyncResult,
 } from '../ipc/protocol.js';
 import { VERSION } from '../ipc/version.js';
+import { checkOptions } from '../project/option-checks.js';
+import type { Snapshot } from '../project/outputs.js';
+import { problemLine } from '../project/problems.js';
+import type { Project } from '../project/project.js';
 import { allowStampThread } from '../system/stamp-thread.js';
-import { BuildLoop } from './build/build-loop.js';
-import { Builder } from './build/builder.js';
-import { selectInstall } from './build/install-selection.js';
-import { select } from './build/selection.js';
-import { checkOptions } from './project/option-checks.js';
-import type { Snapshot } from './project/outputs.js';
-import { problemLine } from './project/problems.js';
-import type { Project } from './project/project.js';
 import { FileQueries } from './queries/files.js';
 import { describeTarget, explain, listTargets, targetGraph } from './queries/targets.js';
+import { BuildLoop } from './watch/build-loop.js';
 import { LiveProject } from './watch/live.js';
 import type { WatchSettings } from './watch/watcher.js';
 

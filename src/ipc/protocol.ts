@@ -1,5 +1,7 @@
 /** The socket's methods and notifications. docs/protocol.md describes them for people. */
 
+import type { Environment } from '../base/environment.js';
+
 /** Raised only for a change that would break a client. New methods and fields leave it alone. */
 export const PROTOCOL_VERSION = 1;
 
@@ -16,7 +18,7 @@ export const ERROR_CODES = {
 /** The whole output of a build with nothing to do, in the words that scripts know from ninja. */
 export const NO_WORK = 'ninja: no work to do.\n';
 
-export type Environment = Readonly<Record<string, string | undefined>>;
+export type { Environment };
 
 export interface Problem {
   readonly severity: 'error' | 'warning';

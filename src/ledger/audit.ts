@@ -1,7 +1,7 @@
 /** One build's dealings with the ledger: what is stale, what ninja must be told, and what it has done. */
 
+import type { Environment } from '../base/environment.js';
 import { joinPath } from '../base/paths.js';
-import type { Environment } from '../graph/world/world.js';
 import { isOutdated, logAsOutdated } from '../ninja/build-log.js';
 import { statOf, TICK_MS } from '../system/disk-input.js';
 import { lastTestRun } from '../system/test-times.js';

@@ -1,7 +1,7 @@
 /** What steps depend on, each with its value now. A file's is a `DiskInput`, as in the world. */
 
 import { digest } from '../base/digest.js';
-import type { Environment } from '../graph/world/world.js';
+import type { Environment } from '../base/environment.js';
 import { DiskInput, type Probe } from '../system/disk-input.js';
 import { fingerprintProbe } from '../system/disk-readers.js';
 import { resolveProgram } from '../system/programs.js';

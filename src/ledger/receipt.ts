@@ -3,8 +3,8 @@
  * has nothing to do, and need not evaluate the project to know. It is only for speed, so any doubt ignores it.
  */
 
+import type { Environment } from '../base/environment.js';
 import { PACKAGE_DIRECTORY } from '../emit/installation.js';
-import type { Environment } from '../graph/world/world.js';
 import { STATE_DIRECTORY } from '../ipc/address.js';
 import type { BuildParams, BuildResult } from '../ipc/protocol.js';
 import { VERSION } from '../ipc/version.js';

@@ -2,12 +2,12 @@
 
 import fs from 'node:fs';
 import { digest } from '../base/digest.js';
+import type { Environment } from '../base/environment.js';
 import { unique } from '../base/lists.js';
 import { baseName } from '../base/paths.js';
 import { commandLine, quote, splitWords } from '../base/shell.js';
 import type { Compile, Link } from '../emit/edges.js';
 import { privateDirectory } from '../emit/layout.js';
-import type { Environment } from '../graph/world/world.js';
 import type { Toolchain } from './entries.js';
 import { languageNameOf, valuesOf } from './search-paths.js';
 

@@ -1,9 +1,9 @@
 /** What a run from nothing makes of a project as it is now. */
 
-import { runCapture } from '../../src/daemon/project/capture.ts';
-import { Generator } from '../../src/daemon/project/generator.ts';
-import { answerAll } from '../../src/daemon/project/probing/answer.ts';
-import { readState } from '../../src/daemon/project/state.ts';
+import { answerAll } from '../../src/probing/answer.ts';
+import { runCapture } from '../../src/project/capture.ts';
+import { Generator } from '../../src/project/generator.ts';
+import { readState } from '../../src/project/state.ts';
 
 /** `manifest` and `snapshot` are undefined where there are errors. */
 export async function coldRun({ root, env }, otherOptions = {}) {

@@ -1,10 +1,10 @@
 /** Evaluates a few lines of rave in this process. */
 
 import { unmark } from '../../src/base/shell.ts';
-import { runCapture } from '../../src/daemon/project/capture.ts';
-import { Generator } from '../../src/daemon/project/generator.ts';
-import { answerAll } from '../../src/daemon/project/probing/answer.ts';
 import { pathsOf } from '../../src/graph/model.ts';
+import { answerAll } from '../../src/probing/answer.ts';
+import { runCapture } from '../../src/project/capture.ts';
+import { Generator } from '../../src/project/generator.ts';
 import { Project } from './project.js';
 
 /** `files` is a project's files, or the text of its default.rave. */

@@ -2,7 +2,7 @@
 
 import type { Command } from 'commander';
 import { quote } from '../../base/shell.js';
-import { Generator } from '../../daemon/project/generator.js';
+import { Generator } from '../../project/generator.js';
 import { connectDaemon } from '../connection/session.js';
 import { settingsFor } from '../connection/settings.js';
 import type { Place } from '../place.js';

@@ -1,12 +1,12 @@
 /** `rave gen`. */
 
 import { describeError } from '../../base/user-error.js';
-import { sameOptions } from '../../daemon/project/options.js';
-import { Project } from '../../daemon/project/project.js';
-import type { ProjectSettings } from '../../daemon/project/refresher.js';
-import { readStateIfSound, rememberedEnvironment } from '../../daemon/project/state.js';
 import { hasErrors } from '../../graph/diagnostic.js';
 import type { Problem } from '../../ipc/protocol.js';
+import { sameOptions } from '../../project/options.js';
+import { Project } from '../../project/project.js';
+import type { ProjectSettings } from '../../project/refresher.js';
+import { readStateIfSound, rememberedEnvironment } from '../../project/state.js';
 import { tuneForShortRun } from '../../system/v8-tuning.js';
 import type { GenerateFlags } from '../command-line.js';
 import { connectDaemon } from '../connection/session.js';

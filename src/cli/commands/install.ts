@@ -4,9 +4,9 @@ import os from 'node:os';
 import path from 'node:path';
 import { joinPath } from '../../base/paths.js';
 import { describeError, errorCode, UserError } from '../../base/user-error.js';
-import { readState, type State } from '../../daemon/project/state.js';
 import type { InstallItem } from '../../emit/install.js';
 import type { Session } from '../../ipc/client.js';
+import { readState, type State } from '../../project/state.js';
 import { statOf } from '../../system/disk-input.js';
 import { putInPlace } from '../../system/put-in-place.js';
 import { withCurrentGraph } from '../connection/session.js';
@@ -52,7 +52,7 @@ export async function install(place: Place, targets: readonly string[], flags: I
   const params = { targets, config };
   const foreign = stateIfForeign(place.root);
   if (foreign) {
-    const { installationAsBuilt } = await import('../../daemon/build/as-built.js');
+    const { installationAsBuilt } = await import('../../builder/as-built.js');
     return putAll(place, await installationAsBuilt(place.root, foreign, params), flags);
   }
   const finish = async (session: Session): Promise<number> =>

@@ -3,11 +3,11 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from '../../base/user-error.js';
-import { sameOptions } from '../../daemon/project/options.js';
 import { DEFAULT_WATCHING } from '../../daemon/service.js';
 import { RAVED } from '../../emit/installation.js';
 import { type Session, silence } from '../../ipc/client.js';
 import { daemonLock, holderOf } from '../../ipc/lock.js';
+import { sameOptions } from '../../project/options.js';
 import { tuneForLongRun } from '../../system/v8-tuning.js';
 import type { GenerateFlags } from '../command-line.js';
 import { connectDaemon } from '../connection/session.js';

@@ -2,11 +2,11 @@
 
 import { isWithin, joinPath } from '../../base/paths.js';
 import { splitWords } from '../../base/shell.js';
-import { Generator } from '../../daemon/project/generator.js';
 import { listedFiles } from '../../daemon/queries/files.js';
 import { readersIn } from '../../daemon/queries/readers.js';
 import { Ledger } from '../../ledger/ledger.js';
 import { headerSearch } from '../../ledger/search-paths.js';
+import { Generator } from '../../project/generator.js';
 import { settingsFor } from '../connection/settings.js';
 import type { Place } from '../place.js';
 

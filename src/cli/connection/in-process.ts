@@ -1,15 +1,15 @@
 /** The daemon's service, run in this process for one command. */
 
 import type { EventEmitter } from 'node:events';
-import { gatherReceipt } from '../../daemon/build/receipts.js';
-import { sameOptions } from '../../daemon/project/options.js';
-import { Project } from '../../daemon/project/project.js';
-import { readStateIfSound } from '../../daemon/project/state.js';
+import { gatherReceipt } from '../../builder/receipts.js';
 import { Service } from '../../daemon/service.js';
 import { socketPath, STATE_FILE } from '../../ipc/address.js';
 import type { Session } from '../../ipc/client.js';
 import type { BuildParams, BuildResult, Caller, Method, Params, Result } from '../../ipc/protocol.js';
 import { writeReceipt } from '../../ledger/receipt.js';
+import { sameOptions } from '../../project/options.js';
+import { Project } from '../../project/project.js';
+import { readStateIfSound } from '../../project/state.js';
 import { DiskInput } from '../../system/disk-input.js';
 import { identityProbe } from '../../system/disk-readers.js';
 import { tuneForShortRun } from '../../system/v8-tuning.js';

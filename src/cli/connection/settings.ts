@@ -1,8 +1,8 @@
 /** A project's settings, from what was typed and what is remembered. */
 
-import { resolveOptions } from '../../daemon/project/options.js';
-import type { ProjectSettings } from '../../daemon/project/refresher.js';
-import { readState, rememberedEnvironment } from '../../daemon/project/state.js';
+import { resolveOptions } from '../../project/options.js';
+import type { ProjectSettings } from '../../project/refresher.js';
+import { readState, rememberedEnvironment } from '../../project/state.js';
 import type { GenerateFlags } from '../command-line.js';
 import type { Place } from '../place.js';
 import { note } from '../terminal/output.js';

@@ -1,16 +1,16 @@
 /** A project as the editor has it, unsaved texts included. It writes nothing and runs nothing. */
 
 import { isDeepStrictEqual } from 'node:util';
-import { storeIn } from '../../daemon/project/answer-store.js';
-import { Generator } from '../../daemon/project/generator.js';
-import { resolveOptions } from '../../daemon/project/options.js';
-import { Queue } from '../../daemon/project/queue.js';
-import { readStateIfSound, rememberedEnvironment } from '../../daemon/project/state.js';
 import { DEFAULT_WATCHING } from '../../daemon/service.js';
 import { Watcher } from '../../daemon/watch/watcher.js';
 import type { Diagnostic } from '../../graph/diagnostic.js';
 import type { Graph } from '../../graph/graph.js';
 import { connect } from '../../ipc/client.js';
+import { storeIn } from '../../project/answer-store.js';
+import { Generator } from '../../project/generator.js';
+import { resolveOptions } from '../../project/options.js';
+import { Queue } from '../../project/queue.js';
+import { readStateIfSound, rememberedEnvironment } from '../../project/state.js';
 import { statOf } from '../../system/disk-input.js';
 import { Written } from './written.js';
 

@@ -2,8 +2,8 @@
 
 import { type Diagnostic, DiagnosticSeverity } from 'vscode-languageserver/node';
 import { addTo } from '../../base/lists.js';
-import { toProblems } from '../../daemon/project/problems.js';
 import { parse } from '../../graph/syntax/parser.js';
+import { toProblems } from '../../project/problems.js';
 import type { Analysis } from './analysis.js';
 import { rangeOf } from './ranges.js';
 

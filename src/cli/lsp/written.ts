@@ -1,12 +1,13 @@
 /** The project as it is written, with the lines that do not count on this platform or in this config. */
 
+import type { Environment } from '../../base/environment.js';
 import { unmark } from '../../base/shell.js';
 import { reach } from '../../base/walk.js';
 import { Expander } from '../../graph/evaluate/expansion.js';
 import { Finder } from '../../graph/evaluate/finder.js';
 import type { Graph } from '../../graph/graph.js';
 import { lex, type Word } from '../../graph/syntax/lexer.js';
-import { type Environment, World } from '../../graph/world/world.js';
+import { World } from '../../graph/world/world.js';
 
 export type WrittenLine = readonly Word[];
 

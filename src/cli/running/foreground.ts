@@ -1,10 +1,11 @@
 /** Programs and actions, which get this process's terminal, standard input, environment and signals. */
 
 import { execa } from 'execa';
+import type { Environment } from '../../base/environment.js';
 import { UserError } from '../../base/user-error.js';
-import { holdingTurn, takeTurn } from '../../daemon/project/turns.js';
-import type { BuildParams, BuildResult, Environment } from '../../ipc/protocol.js';
+import type { BuildParams, BuildResult } from '../../ipc/protocol.js';
 import { ninjaCommand } from '../../ninja/program.js';
+import { holdingTurn, takeTurn } from '../../project/turns.js';
 import { sameStats, statOf } from '../../system/disk-input.js';
 import { cannotStart, programIn, safeToSpawn } from '../../system/start.js';
 import { WAITING } from '../terminal/build-view.js';

@@ -3,6 +3,7 @@
 import { addTo, unique } from '../../base/lists.js';
 import { baseName, directoryName, extension, joinPath, projectPath } from '../../base/paths.js';
 import { redact } from '../../base/secrets.js';
+import { unknownName } from '../../builder/names.js';
 import { compileArguments } from '../../emit/compile-commands.js';
 import { defaultVariants } from '../../emit/defaults.js';
 import { type Compile, sourceOf } from '../../emit/edges.js';
@@ -14,10 +15,9 @@ import type { CompileCommand, Owners } from '../../ipc/protocol.js';
 import { ledgerFile } from '../../ledger/journal.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import { depsLogFile } from '../../ninja/deps-log.js';
+import type { Snapshot } from '../../project/outputs.js';
 import { sameStats, statOf } from '../../system/disk-input.js';
 import { realPath } from '../../system/files.js';
-import { unknownName } from '../build/names.js';
-import type { Snapshot } from '../project/outputs.js';
 import { type Reader, readersIn } from './readers.js';
 
 export function listedFiles({ slices }: Variant): string[] {

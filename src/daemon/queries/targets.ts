@@ -4,6 +4,7 @@ import { unique } from '../../base/lists.js';
 import { redact } from '../../base/secrets.js';
 import { unmark } from '../../base/shell.js';
 import { reach } from '../../base/walk.js';
+import { SEE_TARGETS, unknownName } from '../../builder/names.js';
 import { defaultVariants } from '../../emit/defaults.js';
 import { installedBy } from '../../emit/install.js';
 import { productPaths } from '../../emit/layout.js';
@@ -12,8 +13,7 @@ import type { Span } from '../../graph/diagnostic.js';
 import { contributingAssignments } from '../../graph/history.js';
 import { filesMatched, labelOf, libraryKind, type Reference, type Value, type Variant } from '../../graph/model.js';
 import type { Explanation, Location, TargetDetails, TargetNode, TargetSummary } from '../../ipc/protocol.js';
-import { SEE_TARGETS, unknownName } from '../build/names.js';
-import type { Snapshot } from '../project/outputs.js';
+import type { Snapshot } from '../../project/outputs.js';
 
 function locationOf({ file, line, column }: Span): Location {
   return { file, line, column };

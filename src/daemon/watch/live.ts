@@ -2,9 +2,9 @@
 
 import { EventEmitter } from 'node:events';
 import { joinPath } from '../../base/paths.js';
+import type { Project } from '../../project/project.js';
 import { DiskInput, statOf } from '../../system/disk-input.js';
 import { kindProbe } from '../../system/disk-readers.js';
-import type { Project } from '../project/project.js';
 import { Watcher, type WatchSettings } from './watcher.js';
 
 const SETTLE_MS = 100;

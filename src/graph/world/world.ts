@@ -4,6 +4,7 @@
  */
 
 import { Cell, Passes } from '../../base/cells.js';
+import type { Environment } from '../../base/environment.js';
 import { addTo } from '../../base/lists.js';
 import { baseName, directoryName, isWithin, joinPath } from '../../base/paths.js';
 import { DiskInput, identityOf, type Probe, type Recheck, statOf } from '../../system/disk-input.js';
@@ -24,8 +25,6 @@ import { checkEach } from '../../system/stamp-thread.js';
 import { Buffers } from './buffers.js';
 import { Captures } from './captures.js';
 import { Inquiries } from './inquiries.js';
-
-export type Environment = Readonly<Record<string, string | undefined>>;
 
 export class World {
   readonly passes = new Passes();

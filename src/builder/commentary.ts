@@ -1,0 +1,71 @@
+/** What ninja says during a build, matched to the steps and passed on to whoever asked. */
+
+import { addTo } from '../base/lists.js';
+import { redact } from '../base/secrets.js';
+import { quote } from '../base/shell.js';
+import { type Caller, NO_WORK, type Problem } from '../ipc/protocol.js';
+import type { Work } from '../ledger/audit.js';
+import { descriptionOf, type Job } from '../ledger/jobs.js';
+import type { NinjaListener } from '../ninja/run.js';
+import { problemLine } from '../project/problems.js';
+
+const MOST_DIAGNOSTICS = 1000;
+
+export class Commentary {
+  readonly problems = new Map<string, Problem>();
+  /** For each step that ninja reported, its warnings. */
+  readonly warnings = new Map<Job, Problem[]>();
+  private total = 0;
+
+  constructor(
+    private readonly build: number,
+    private readonly caller: Caller,
+    /** Given where each step's cause is wanted. */
+    private readonly secrets: readonly string[] | undefined,
+  ) {}
+
+  say(text: string): void {
+    this.caller.notify('build/output', { build: this.build, text });
+  }
+
+  /** For one run of ninja. Its steps are counted on from the last. */
+  listener(work: Work): NinjaListener {
+    const { build, caller, total: before } = this;
+    const byDescription = new Map<string, Job[]>();
+    for (const job of work.keys()) addTo(byDescription, descriptionOf(job), job);
+    const jobOf = (shown: string): Job | undefined => {
+      const alike = byDescription.get(shown);
+      // With -v, ninja shows the command, which names the output.
+      if (!alike) return [...work.keys()].findLast(({ key }) => shown.includes(` ${quote(key)}`));
+      return alike.length > 1 ? alike.shift() : alike[0];
+    };
+    let current: Job | undefined;
+    return {
+      progress: (done, total, description) => {
+        current = jobOf(description);
+        if (current) this.warnings.set(current, []);
+        this.total = before + total;
+        const why = current && work.get(current)?.cause;
+        const cause = why && this.secrets && redact(why, this.secrets);
+        caller.notify('build/progress', { build, done: before + done, total: this.total, description, cause });
+      },
+      output: (text) => (text !== NO_WORK || before === 0) && this.say(text),
+      problem: (problem) => {
+        const own = current && this.warnings.get(current);
+        if (own && problem.severity === 'warning' && own.length < MOST_DIAGNOSTICS) own.push(problem);
+        const line = problemLine(problem);
+        if (this.problems.has(line) || this.problems.size >= MOST_DIAGNOSTICS) return;
+        this.problems.set(line, problem);
+        caller.notify('build/diagnostic', { build, ...problem });
+      },
+    };
+  }
+}
+
+/** A warning in a header stands once, however many sources include it. */
+export function distinctProblems(problems: Iterable<Problem>): Problem[] {
+  return [...new Map([...problems].map((problem) => [problemLine(problem), problem])).values()].slice(
+    0,
+    MOST_DIAGNOSTICS,
+  );
+}

@@ -1,0 +1,225 @@
+/** Brings steps up to date: the ledger says which are stale, ninja runs those, and the ledger records them. */
+
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { digest } from '../base/digest.js';
+import { privateDirectory } from '../emit/layout.js';
+import { NO_WORK } from '../ipc/protocol.js';
+import type { Audit, Work } from '../ledger/audit.js';
+import { type Closure, descriptionOf, findsInputs, type Job, reportOf } from '../ledger/jobs.js';
+import type { Verdict } from '../ledger/verdicts.js';
+import { isOutdated } from '../ninja/build-log.js';
+import type { NinjaCall } from '../ninja/program.js';
+import { runNinja } from '../ninja/run.js';
+import type { Snapshot } from '../project/outputs.js';
+import { replaceFile } from '../system/files.js';
+import { onOneThread } from '../system/stamp-thread.js';
+import type { Commentary } from './commentary.js';
+import { type HeadStart, suitsHeadStart } from './head-start.js';
+import { type NinjaInput, withSmallManifest } from './small-manifest.js';
+
+/**
+ * A round can show more to do: a generated header that hides another, or a named file that a step may have written.
+ * A step that is still stale after this many is left to the next build.
+ */
+const MOST_TRIES = 3;
+/** Steps are recorded as they finish, so that a killed build loses little, and a short one has little left to record. */
+const SHORTEST_PAUSE_MS = 60;
+const LONGEST_PAUSE_MS = 2000;
+
+export interface RoundParts {
+  readonly snapshot: Snapshot;
+  readonly audit: Audit;
+  readonly call: Omit<NinjaCall, 'manifest' | 'nodes'>;
+  readonly commentary: Commentary;
+  readonly signal: AbortSignal;
+  /** The outputs of steps that are to run once, stale or not. */
+  readonly forced: readonly string[];
+}
+
+export class Rounds {
+  /** The cause of each step that was given to ninja. */
+  readonly causes = new Map<Job, string>();
+  /** Whether nothing is left for another build to do. */
+  isSettled = false;
+  /** Steps that ran, and stay stale whatever this build does. */
+  private readonly done = new Set<Job>();
+
+  constructor(private readonly parts: RoundParts) {}
+
+  /** Returns whether it succeeded. `nodes` are for ninja, where rules of the user's own make it read the whole manifest. */
+  async build(closure: Closure, nodes: readonly string[] | undefined): Promise<boolean> {
+    const { audit, snapshot, commentary, signal } = this.parts;
+    const isWhole = snapshot.graph.hasLocalManifest && nodes?.length !== 0;
+    const tries = new Map<Job, number>();
+    for (let round = 0; !signal.aborted; round++) {
+      const work = audit.work(closure.jobs, await this.verdicts(closure, this.done));
+      if (work.size === 0 && !(isWhole && round === 0)) {
+        if (round === 0 && this.causes.size === 0 && nodes?.length !== 0) commentary.say(NO_WORK);
+        this.isSettled = !isWhole && this.done.size === 0;
+        break;
+      }
+      if (!(await this.round(closure, work, signal, isWhole ? (nodes ?? []) : undefined))) return false;
+      for (const [job, { follows }] of work) {
+        if (!follows) tries.set(job, (tries.get(job) ?? 0) + 1);
+        if (tries.get(job) === MOST_TRIES) this.done.add(job);
+      }
+    }
+    return !signal.aborted;
+  }
+
+  /** Runs the first round while the inputs are checked. Returns whether it succeeded, or that the build must start over. */
+  async startEarly(closure: Closure, headStart: HeadStart): Promise<boolean | 'false start'> {
+    const { audit, signal } = this.parts;
+    const likely = audit.likelyWork(closure.jobs, headStart.saved);
+    const work: Work = suitsHeadStart(likely) ? likely : new Map<Job, Verdict>();
+    const abandon = new AbortController();
+    const check = async (): Promise<boolean> => {
+      // Ninja has to be under way first, since the check gives no other work a turn.
+      await nextTurn();
+      const holds =
+        (await headStart.graphHolds()) && (work.size === 0 || (await audit.verdicts(closure.jobs, work)).size === 0);
+      if (holds) headStart.confirm();
+      else abandon.abort();
+      return holds;
+    };
+    if (work.size === 0) return (await check()) || 'false start';
+    const running = this.round(closure, work, AbortSignal.any([signal, abandon.signal]));
+    const [ok, holds] = await Promise.all([running, onOneThread(check).finally(() => running)]);
+    // What has finished unseen runs again, so that its warnings are shown.
+    if (!holds) audit.outdate(work);
+    return holds ? ok : 'false start';
+  }
+
+  /** What a build would run. It asks ninja about the steps that only ninja can judge. */
+  async foresee(closure: Closure): Promise<Work> {
+    const { audit, call, snapshot, signal } = this.parts;
+    const verdicts = await this.verdicts(closure);
+    const unsure = [...verdicts].flatMap(([job, { otherwise }]) => (otherwise ? job : []));
+    const dirty = new Set<string>();
+    const progress = (_done: number, _total: number, description: string): void => void dirty.add(description);
+    const knows =
+      unsure.length > 0 &&
+      (await withSmallManifest(snapshot, audit.ledger, closure.parts(unsure), ({ manifest, nodes }) =>
+        runNinja({ ...call, manifest, nodes, dryRun: true, verbose: false }, [], signal, { progress }),
+      ));
+    for (const job of knows ? unsure : []) if (!dirty.has(descriptionOf(job))) verdicts.delete(job);
+    return audit.work(closure.jobs, verdicts);
+  }
+
+  /** Makes ready the steps that a client will run, and returns the manifest for them. */
+  async handOver(closure: Closure, names: readonly string[]): Promise<string> {
+    const { audit, snapshot, call } = this.parts;
+    const work = audit.work(closure.jobs, await this.verdicts(closure, this.done));
+    for (const [job, { cause, otherwise, follows }] of work) if (follows || !otherwise) this.causes.set(job, cause);
+    audit.handOver(work);
+    if (snapshot.graph.hasLocalManifest) return snapshot.options.output;
+    const { plan, writer } = snapshot.manifest;
+    const file = `${privateDirectory(call.builddir)}/left-${digest(names.join('\n'))}.ninja`;
+    await this.compactDeps();
+    replaceFile(file, writer.renderParts(plan, closure.parts(work.keys(), { withNames: true })));
+    return file;
+  }
+
+  private async verdicts({ jobs }: Closure, done?: ReadonlySet<Job>): Promise<Map<Job, Verdict>> {
+    const { audit, forced } = this.parts;
+    const verdicts = await audit.verdicts(jobs, done);
+    for (const job of forced.length > 0 ? jobs : [])
+      if (forced.includes(job.key) && !done?.has(job)) verdicts.set(job, { cause: '--force was given' });
+    return verdicts;
+  }
+
+  /** A ninja that compacts the log keeps only what its manifest has, so the whole manifest has to do it. */
+  private async compactDeps(): Promise<void> {
+    const { audit, call, snapshot, signal } = this.parts;
+    if (!audit.ledger.deps.isDueForCompaction) return;
+    await runNinja({ ...call, manifest: snapshot.options.output, nodes: [], tool: 'recompact' }, [], signal, {});
+    audit.ledger.deps.refresh();
+  }
+
+  /** With `nodes`, ninja gets the whole manifest. */
+  private async round(closure: Closure, work: Work, signal: AbortSignal, nodes?: readonly string[]): Promise<boolean> {
+    const { audit, snapshot } = this.parts;
+    for (const [job, { cause }] of work) if (!this.causes.has(job)) this.causes.set(job, cause);
+    await this.compactDeps();
+    audit.open(work);
+    if (nodes) return this.run(closure.jobs, work, { manifest: snapshot.options.output, nodes }, signal);
+    // Such a step is not logged as outdated. If we were killed with its new command in a side log, the old one would stand.
+    const mayChangeCommand = [...work.values()].some(({ otherwise }) => otherwise);
+    return withSmallManifest(
+      snapshot,
+      mayChangeCommand ? undefined : audit.ledger,
+      closure.parts(work.keys()),
+      (input) => this.run([...work.keys()], work, input, signal),
+    );
+  }
+
+  /** `jobs` are all that this ninja can run. */
+  private async run(
+    jobs: readonly Job[],
+    work: Work,
+    { sideLogs, ...manifest }: NinjaInput,
+    signal: AbortSignal,
+  ): Promise<boolean> {
+    const { audit, call, snapshot, commentary } = this.parts;
+    const { ledger } = audit;
+    const waiting = new Map(jobs.map((job) => [job, ledger.log.runs.get(job.key)?.id]));
+    const origin = Date.now();
+    const record = async (isWanted: (job: Job) => boolean): Promise<void> => {
+      sideLogs?.passOn();
+      ledger.log.refresh();
+      const finished: Job[] = [];
+      for (const [job, before] of waiting) {
+        const run = ledger.log.runs.get(job.key);
+        if (run && run.id !== before && !isOutdated(run) && isWanted(job) && waiting.delete(job)) finished.push(job);
+      }
+      await audit.record(finished, origin);
+    };
+
+    const hasTerminalSteps = jobs.some(({ edge }) => edge.kind === 'step' && edge.terminal);
+    const ninja = runNinja(
+      { ...call, ...manifest, hasTerminalSteps, keepsDepfiles: true },
+      snapshot.graph.secrets,
+      signal,
+      commentary.listener(work),
+    );
+    try {
+      for (let pause = SHORTEST_PAUSE_MS; !(await isOver(ninja, Math.min(pause, LONGEST_PAUSE_MS))); pause *= 1.5) {
+        // Ninja logs a step just before what it read.
+        await record((job) => !findsInputs(job) || reportOf(job) !== undefined);
+        ledger.save();
+      }
+    } finally {
+      // The turn must not pass on while ninja runs.
+      await ninja;
+    }
+    const ok = await ninja;
+    const ran = [origin, Date.now() + 1] as const;
+    await record(() => true);
+    // What changes during a false start is most likely the user's own saves.
+    const isFalseStart = signal.aborted && !this.parts.signal.aborted;
+    audit.close(
+      [...work].filter(([job]) => ok && waiting.has(job)),
+      ok || isFalseStart ? undefined : ran,
+    );
+
+    for (const [job, warnings] of commentary.warnings) {
+      if (warnings.length > 0 && !waiting.has(job)) ledger.warnings.set(job.key, warnings);
+      else ledger.warnings.delete(job.key);
+    }
+    commentary.warnings.clear();
+    for (const job of audit.outdateUnsettled()) this.done.add(job);
+    for (const job of jobs) {
+      const runsOnce =
+        (job.edge.kind === 'step' && job.edge.terminal) ||
+        ledger.entries.get(job.key)?.writes.some(({ value }) => !value);
+      if (runsOnce && !waiting.has(job)) this.done.add(job);
+    }
+    return ok;
+  }
+}
+
+async function isOver(work: Promise<unknown>, patienceMs: number): Promise<boolean> {
+  let timer: NodeJS.Timeout | undefined;
+  const late = new Promise<boolean>((resolve) => (timer = setTimeout(resolve, patienceMs, false)));
+  return Promise.race([work.then(() => true), late]).finally(() => clearTimeout(timer));
+}

@@ -1,0 +1,164 @@
+/** What some targets use, as the ledger has it, so that only a change to that builds them again. */
+
+import type { Environment } from '../../base/environment.js';
+import { sameItems } from '../../base/lists.js';
+import { isWithin } from '../../base/paths.js';
+import { quote } from '../../base/shell.js';
+import { describeError } from '../../base/user-error.js';
+import { select, type Selection } from '../../builder/selection.js';
+import type { BuildParams } from '../../ipc/protocol.js';
+import { namesProbe } from '../../ledger/directory-names.js';
+import { type Fact, namedProbe } from '../../ledger/facts.js';
+import { closureOf, type Job, signatureOf } from '../../ledger/jobs.js';
+import type { Ledger } from '../../ledger/ledger.js';
+import { Recorder } from '../../ledger/recorder.js';
+import type { Project } from '../../project/project.js';
+import { DiskInput, type Probe, stampOf, statOf } from '../../system/disk-input.js';
+import { fingerprintProbe } from '../../system/disk-readers.js';
+import { realPath } from '../../system/files.js';
+import { placesOf, resolveProgram } from '../../system/programs.js';
+import { possibleHeaders } from './include-scan.js';
+
+/** Which program a place on PATH holds, if any. Its content is a named file's business. */
+const programProbe: Probe<string> = {
+  concerns: 'existence',
+  read: (file, stats) => (stats?.isFile() && stats.mode & 0o111 ? realPath(file) : ''),
+  same: Object.is,
+};
+
+export class Usage {
+  /** The paths that have changed since the last build began. */
+  readonly changed = new Map<string, Probe<string>>();
+  private watched = new Map<Probe<string>, Map<string, DiskInput<string>>>();
+  private jobs: readonly Job[] = [];
+  private tests: Selection['tests'] = [];
+  private rules: readonly string[] = [];
+  private startedAt = 0;
+
+  constructor(
+    private readonly project: Project,
+    private readonly params: BuildParams,
+  ) {}
+
+  get inputs(): DiskInput[] {
+    return [...this.watched.values()].flatMap((inputs) => [...inputs.values()]);
+  }
+
+  /** Whether any of these (undefined is all) has changed since it was last asked about. */
+  filesChanged(suspects: ReadonlySet<DiskInput> | undefined): boolean {
+    let found = false;
+    for (const [probe, inputs] of this.watched) {
+      for (const { path } of suspects ?? inputs.values()) {
+        const input = inputs.get(path);
+        if (input?.changedAmong(suspects)) found = this.changed.set(path, probe) && true;
+      }
+    }
+    return found;
+  }
+
+  /** A named file may be one that a step writes, and a new name in a directory may hide nothing. */
+  get isChangeInDoubt(): boolean {
+    return [...this.changed.values()].every((probe) => probe === namedProbe || probe === namesProbe);
+  }
+
+  /** Settles that doubt, given a ledger that has just been reviewed. */
+  changeMatters({ facts, entries }: Ledger, before: ReadonlySet<string>): boolean {
+    const isInput = ([path, probe]: [string, Probe<string>]): boolean =>
+      probe !== namesProbe && !facts.table('named').get(path)?.authorship?.isWritten;
+    return [...this.changed].some(isInput) || [...this.doubted({ entries })].some((key) => !before.has(key));
+  }
+
+  doubted({ entries }: Pick<Ledger, 'entries'>): Set<string> {
+    return new Set(this.jobs.flatMap(({ key }) => (entries.get(key)?.doubt ? key : [])));
+  }
+
+  rulesChanged(): boolean {
+    return !sameItems(this.current().rules, this.rules);
+  }
+
+  buildStarted(since: number): void {
+    ({ jobs: this.jobs, tests: this.tests, rules: this.rules } = this.current());
+    this.changed.clear();
+    this.startedAt = since;
+  }
+
+  /** Learns what the last build read. A file that was not watched yet, and has changed since it began, counts as changed. */
+  learn(ledger: Ledger, env: Environment): void {
+    const { root, world, snapshot } = this.project;
+    const known = this.watched;
+    this.watched = new Map(
+      [fingerprintProbe, namedProbe, namesProbe, programProbe].map((probe) => [
+        probe,
+        new Map<string, DiskInput<string>>(),
+      ]),
+    );
+    const watch = (probe: Probe<string>, path: string, seen?: DiskInput<string>): void => {
+      const inputs = this.watched.get(probe);
+      if (!inputs || inputs.has(path)) return;
+      const old = known.get(probe)?.get(path);
+      if (!old && world.isOwnOutput(path)) return;
+      const input = old ?? new DiskInput(path, probe, seen);
+      inputs.set(path, input);
+      const changedAt = old || probe !== fingerprintProbe ? 0 : ((input.stamp ?? stampOf(statOf(path)))[0] ?? 0);
+      if (changedAt > this.startedAt && changedAt <= Date.now() + 1) this.changed.set(path, probe);
+    };
+
+    const { facts, unbuilt } = this.factsUsed(ledger);
+    for (const fact of facts) {
+      if (fact.kind === 'program') {
+        for (const place of placesOf(fact.name, env.PATH, root)) {
+          watch(programProbe, place);
+          if (this.watched.get(programProbe)?.get(place)?.value) break;
+        }
+        if (ledger.facts.now(fact) !== resolveProgram(fact.name, env.PATH, root))
+          this.changed.set(fact.name, programProbe);
+      } else if (fact.probe && !fact.authorship?.isWritten && !isWithin(ledger.builddir, fact.name)) {
+        ledger.facts.now(fact);
+        watch(fact.probe, fact.name, fact.input);
+      }
+    }
+    for (const [directory, input] of ledger.directories) watch(namesProbe, directory, input);
+    if (snapshot)
+      for (const file of possibleHeaders(root, snapshot.manifest.plan, unbuilt, env)) watch(fingerprintProbe, file);
+    for (const [path, probe] of this.changed)
+      if (probe === namedProbe && !this.watched.get(probe)?.has(path)) this.changed.delete(path);
+  }
+
+  /** `unbuilt` are the compiles that have not said what they read. */
+  private factsUsed(ledger: Ledger): { facts: Set<Fact>; unbuilt: Job[] } {
+    const { snapshot } = this.project;
+    const facts = new Set<Fact>();
+    const unbuilt: Job[] = [];
+    if (!snapshot) return { facts, unbuilt };
+    const recorder = new Recorder(ledger, snapshot.manifest, AbortSignal.abort());
+    for (const job of this.jobs) {
+      const entry = ledger.entries.get(job.key);
+      for (const { fact } of entry?.reads ?? []) facts.add(fact);
+      for (const { fact } of entry?.found ?? []) facts.add(fact);
+      const isRecorded =
+        entry?.run === ledger.log.runs.get(job.key)?.id &&
+        entry?.signature === signatureOf(job, snapshot.manifest.writer);
+      if (isRecorded) continue;
+      for (const fact of [...recorder.declared(job), ...recorder.surroundings.mentioned(job.edge).facts])
+        facts.add(fact);
+      if (job.source !== undefined) unbuilt.push(job);
+    }
+    for (const { command } of this.tests)
+      for (const fact of recorder.surroundings.filesOfTest(command.map(quote).join(' '))) facts.add(fact);
+    return { facts, unbuilt };
+  }
+
+  /** With errors, the errors stand for the rules: the same ones again are no reason to build. */
+  private current(): { jobs: readonly Job[]; tests: Selection['tests']; rules: readonly string[] } {
+    const { ok, snapshot, problems, root } = this.project;
+    if (!ok || !snapshot) return { jobs: [], tests: [], rules: [JSON.stringify(problems)] };
+    try {
+      const { plan, writer } = snapshot.manifest;
+      const { names, tests } = select(root, snapshot, this.params);
+      const { jobs } = closureOf(plan, names);
+      return { jobs, tests, rules: jobs.flatMap((job) => [job.key, signatureOf(job, writer)]) };
+    } catch (error) {
+      return { jobs: [], tests: [], rules: [describeError(error)] };
+    }
+  }
+}

@@ -1,0 +1,44 @@
+/** What probes and packages found, kept in the build directory. */
+
+import fs from 'node:fs';
+import * as v from 'valibot';
+import { privateDirectory } from '../emit/layout.js';
+import type { Answer } from '../graph/world/inquiries.js';
+import { writeIfChanged } from '../system/files.js';
+
+const FORMAT = 1;
+
+const STORE = v.object({
+  version: v.literal(FORMAT),
+  answers: v.array(
+    v.tuple([
+      v.string(),
+      v.object({
+        value: v.string(),
+        command: v.string(),
+        source: v.string(),
+        output: v.string(),
+        compileFlags: v.optional(v.string()),
+        linkFlags: v.optional(v.string()),
+        files: v.array(v.tuple([v.string(), v.string()])),
+      }),
+    ]),
+  ),
+});
+
+export function storeIn(builddir: string): string {
+  return `${privateDirectory(builddir)}/probes.json`;
+}
+
+/** A store that is damaged or of another format only costs asking again. */
+export function readAnswers(builddir: string): Map<string, Answer> {
+  try {
+    return new Map(v.parse(STORE, JSON.parse(fs.readFileSync(storeIn(builddir), 'utf8'))).answers);
+  } catch {
+    return new Map();
+  }
+}
+
+export function writeAnswers(builddir: string, answers: ReadonlyMap<string, Answer>): void {
+  writeIfChanged(storeIn(builddir), `${JSON.stringify({ version: FORMAT, answers: [...answers] })}\n`);
+}

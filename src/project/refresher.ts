@@ -1,0 +1,195 @@
+/** For one set of options: takes changes into the graph, and the graph to the disk. One call at a time. */
+
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Environment } from '../base/environment.js';
+import { append, unique } from '../base/lists.js';
+import { projectPath } from '../base/paths.js';
+import { describeError } from '../base/user-error.js';
+import { type Diagnostic, error, hasErrors } from '../graph/diagnostic.js';
+import type { World } from '../graph/world/world.js';
+import type { GenerateOptions, Problem } from '../ipc/protocol.js';
+import type { DiskInput } from '../system/disk-input.js';
+import type { ShellSettings } from '../system/shell-run.js';
+import { type Generated, Generator } from './generator.js';
+import { Outputs, type Snapshot } from './outputs.js';
+import { toProblems } from './problems.js';
+import { withoutTurn } from './turns.js';
+
+export interface ProjectSettings {
+  readonly options: GenerateOptions;
+  readonly env: Environment;
+  /** The config and target were just typed, so it is an error if they name nothing. */
+  readonly justTyped?: boolean;
+  /** For `rave gen`, which runs every probe again. */
+  readonly probesAgain?: boolean;
+  /** `regenerate` is ninja's call, which leaves the remembered options alone. */
+  readonly mode?: 'write' | 'regenerate' | 'read only';
+}
+
+export interface RefreshRequest {
+  /** Undefined is all of them. */
+  readonly inputs?: readonly DiskInput[] | undefined;
+  readonly env?: Environment | undefined;
+  readonly rerun?: 'all' | 'failed';
+  /** Also put back the outputs that are missing, and try again what failed. */
+  readonly repairs?: boolean;
+  readonly isForced?: boolean;
+}
+
+export interface Refresh {
+  /** What changed: paths, and names in the environment. */
+  readonly paths: readonly string[];
+  readonly variables: readonly string[];
+  readonly evaluated: readonly string[];
+  readonly graphChanged: boolean;
+  readonly rewritten: boolean;
+  readonly milliseconds: number;
+}
+
+const VERIFIED_PER_TURN = 100;
+
+export class Refresher {
+  readonly world: World;
+  readonly outputs: Outputs | undefined;
+  /** Undefined before the first refresh. */
+  problems: readonly Problem[] | undefined;
+  /** The last graph without errors. */
+  snapshot: Snapshot | undefined;
+  /** The passwords of the last graph, and of the last good one. */
+  secrets: readonly string[] = [];
+  /** How much of the snapshot is on disk. Settled adds the editors' files, and a stamp that is known to hide nothing. */
+  stage: 'in memory' | 'published' | 'settled' = 'in memory';
+  private readonly generator: Generator;
+  /** Inputs that were found changed, and are not in the graph yet. */
+  private readonly unapplied: DiskInput[] = [];
+  /** The last value of each environment variable that any graph read. */
+  private held: Environment = {};
+  /** What a command with no daemon would have had, without the variables that only the daemon was started with. */
+  private clientEnv: Environment | undefined;
+
+  constructor(
+    private readonly root: string,
+    readonly settings: ProjectSettings,
+  ) {
+    const { options, env, mode } = settings;
+    const shell = (): ShellSettings => ({
+      root,
+      env: this.clientEnv ?? this.world.environment,
+      timeoutSeconds: options.captureTimeout,
+    });
+    // execa takes long to load, and many projects have no capture and no probe.
+    this.generator = new Generator(
+      root,
+      options,
+      withoutTurn(env),
+      async (command) => (await import('./capture.js')).runCapture(command, shell()),
+      {
+        answer: async (questions) => (await import('../probing/answer.js')).answerAll(questions, shell()),
+        startsAfresh: settings.probesAgain,
+      },
+    );
+    this.world = this.generator.world;
+    this.outputs = mode === 'read only' ? undefined : new Outputs(root, options, mode === 'regenerate');
+  }
+
+  get ok(): boolean {
+    return this.problems !== undefined && !hasErrors(this.problems);
+  }
+
+  /** Undefined where there was nothing to do. */
+  async refresh({ inputs, env, rerun, repairs = false, isForced }: RefreshRequest): Promise<Refresh | undefined> {
+    const started = performance.now();
+    const { world, generator, snapshot: before, problems } = this;
+    this.recheck(inputs);
+    const paths = unique(this.unapplied.splice(0).map(({ path }) => projectPath(this.root, path)));
+    // A socket client may send only the variables that it cares about.
+    if (env) this.clientEnv = env.PATH === undefined ? undefined : withoutTurn({ ...this.held, ...env });
+    const variables = env ? world.setEnvironment(withoutTurn({ ...this.settings.env, ...this.held, ...env })) : [];
+    const programs = inputs === undefined || paths.length > 0 ? world.lookAgain() : [];
+    const captures = rerun ? world.captures.commands(rerun) : [];
+    const causes = paths.length + variables.length + programs.length + captures.length;
+    if (problems && causes === 0 && !isForced && !(repairs && this.needsRepair())) return undefined;
+
+    generator.evaluator.evaluated.clear();
+    const generated = await generator
+      .generate({ rerun: captures, justTyped: this.settings.justTyped && !problems })
+      .catch((fault: unknown) => {
+        // The changes are taken in but not applied, so the old graph must not pass for current.
+        this.problems = toProblems(
+          [error(undefined, `cannot evaluate the project: ${describeError(fault)}`)],
+          this.secrets,
+        );
+        throw fault;
+      });
+    const { rewritten, failure } = this.adopt(generated, repairs);
+    const milliseconds = performance.now() - started;
+    this.secrets = unique([...generated.graph.secrets, ...(this.snapshot?.graph.secrets ?? [])]);
+    this.problems = toProblems(generated.diagnostics.concat(failure ?? []), this.secrets);
+    this.held = { ...this.held, ...Object.fromEntries(world.variablesRead()) };
+    world.passes.sweep();
+
+    const evaluated = [...generator.evaluator.evaluated];
+    const { graph } = this.snapshot ?? {};
+    const graphChanged =
+      graph !== before?.graph &&
+      (evaluated.length > 0 || graph?.variants.length !== before?.graph.variants.length || rewritten);
+    return { paths, variables, evaluated, graphChanged, rewritten, milliseconds };
+  }
+
+  /** One try at going from published to settled. Changes that it finds are left for a refresh. */
+  async settle(shouldStop: () => boolean): Promise<void> {
+    const { snapshot, outputs, world } = this;
+    if (!snapshot || !outputs) return;
+    await outputs.writeEditorFiles(snapshot, shouldStop);
+    if (shouldStop()) return;
+    // The database is in the root, whose timestamp it moves.
+    outputs.manifest.stamp(snapshot.manifest);
+    const inputs = world.diskInputs();
+    let isQuiet = true;
+    for (let start = 0; start < inputs.length; start += VERIFIED_PER_TURN) {
+      if (!this.recheck(inputs.slice(start, start + VERIFIED_PER_TURN))) isQuiet = false;
+      await nextTurn();
+      if (shouldStop()) return;
+    }
+    if (isQuiet) this.stage = 'settled';
+  }
+
+  /** Returns whether nothing has changed, and nothing is newer than the stamp, which would make ninja regenerate. */
+  private recheck(inputs: readonly DiskInput[] | undefined): boolean {
+    const { changed, touched } = this.world.recheck(inputs);
+    append(this.unapplied, changed);
+    const isQuiet =
+      changed.length === 0 && !touched.some(({ modified }) => this.outputs?.manifest.isOlderThan(modified));
+    if (!isQuiet && this.stage === 'settled') this.stage = 'published';
+    return isQuiet;
+  }
+
+  private needsRepair(): boolean {
+    const { outputs, snapshot } = this;
+    return (
+      !this.ok ||
+      (outputs !== undefined && snapshot !== undefined && (this.stage === 'in memory' || !outputs.areIntact(snapshot)))
+    );
+  }
+
+  private adopt({ graph, manifest }: Generated, repairs: boolean): { rewritten: boolean; failure?: Diagnostic } {
+    const { outputs, snapshot: before } = this;
+    const { options } = this.settings;
+    this.stage = 'in memory';
+    try {
+      if (!manifest) {
+        if (before) outputs?.manifest.unstamp(before.manifest);
+        return { rewritten: false };
+      }
+      const snapshot = { graph, manifest, options };
+      // A missing manifest may be the start of `rm -r`, which a new file would make fail. A later sync puts it back.
+      const publishes = outputs && (repairs || !before || outputs.manifest.isIntact());
+      const rewritten = publishes ? outputs.publish(snapshot, this.world) : false;
+      if (publishes) this.stage = 'published';
+      this.snapshot = snapshot;
+      return { rewritten };
+    } catch (fault) {
+      return { rewritten: false, failure: error(undefined, `cannot write ${options.output}: ${describeError(fault)}`) };
+    }
+  }
+}
