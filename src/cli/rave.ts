@@ -139,7 +139,7 @@ function describeCommands(typed: readonly string[], exact: boolean): Command {
     .option('--stdio', 'accepted, because some editors pass it')
     .allowUnknownOption()
     .allowExcessArguments()
-    .action(async () => (await import('./lsp/server.js')).serveLanguage());
+    .action(async () => (await import('../lsp/server.js')).serveLanguage());
 
   const completion = command('completion', 'print a completion script', 'In ~/.bashrc: eval "$(rave completion bash)"')
     .addArgument(new Argument('[shell]', 'the shell to complete in').choices(['bash', 'zsh']))

@@ -1,0 +1,74 @@
+/** The files of a tree that has no description yet. */
+
+import fs from 'node:fs';
+import fastGlob from 'fast-glob';
+import { directoryName, isWithin } from '../base/paths.js';
+import { decodeText } from '../base/text.js';
+import { languageOf } from '../graph/languages.js';
+import { statOf } from '../system/disk-input.js';
+
+const NEVER_READ = ['**/node_modules/*/**', '**/CMakeFiles/*/**', '**/.*/**'];
+/** Build output, and the small programs with which other build systems test the compiler. */
+const NOT_SOURCES = /^(?:build|out|cmake|cmake-build-[^/]*|debian)\/|(?:^|\/)(?:node_modules|CMakeFiles)(?:\/|$)/;
+const MARKS_A_BUILD = /\/(?:CMakeCache\.txt|\.ninja_log|meson-private|_Rave)$/;
+
+export interface Include {
+  readonly name: string;
+  readonly isQuoted: boolean;
+}
+
+export class Survey {
+  /** Sorted, from the root. */
+  readonly files: readonly string[];
+  readonly sources: readonly string[];
+  /** The sources and folders that were passed over, which no pattern may take in. */
+  readonly skipped: readonly string[];
+  private readonly texts = new Map<string, string>();
+  private readonly included = new Map<string, Include[]>();
+
+  constructor(readonly root: string) {
+    const entries = fastGlob.sync('**', {
+      cwd: root,
+      ignore: NEVER_READ,
+      followSymbolicLinks: false,
+      onlyFiles: false,
+      suppressErrors: true,
+    });
+    const builds = entries.filter((entry) => MARKS_A_BUILD.test(entry)).map(directoryName);
+    const isSkipped = (file: string): boolean =>
+      NOT_SOURCES.test(file) || builds.some((build) => isWithin(build, file));
+    this.skipped = entries.filter(isSkipped);
+    this.files = entries.filter((file) => !isSkipped(file) && statOf(`${root}/${file}`)?.isFile()).sort();
+    this.sources = this.files.filter((file) => languageOf(file));
+  }
+
+  /** Without comments. Empty where it cannot be read, which the compiler will say. */
+  code(file: string): string {
+    let text = this.texts.get(file);
+    if (text === undefined) this.texts.set(file, (text = withoutComments(this.read(file))));
+    return text;
+  }
+
+  /** Under any condition. */
+  includes(file: string): readonly Include[] {
+    let found = this.included.get(file);
+    if (found) return found;
+    const lines = this.code(file).matchAll(/^[ \t]*#[ \t]*(?:include|import)[ \t]*([<"])([^>"\r\n]+)/gm);
+    this.included.set(file, (found = [...lines].map(([, mark, name = '']) => ({ name, isQuoted: mark === '"' }))));
+    return found;
+  }
+
+  read(file: string): string {
+    try {
+      return decodeText(fs.readFileSync(`${this.root}/${file}`)).text;
+    } catch {
+      return '';
+    }
+  }
+}
+
+function withoutComments(text: string): string {
+  return text.replace(/"(?:[^"\\\r\n]|\\.)*"?|'\\?"'|\/\*[^]*?(?:\*\/|$)|\/\/.*/g, (found) =>
+    found[0] === '/' ? ' ' : found,
+  );
+}
