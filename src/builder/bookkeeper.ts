@@ -4,9 +4,9 @@ import type { Environment } from '../base/environment.js';
 import { Audit } from '../ledger/audit.js';
 import { saveSeenWritten } from '../ledger/authorship.js';
 import { Ledger } from '../ledger/ledger.js';
+import { isHoldingLock } from '../project/build-lock.js';
 import type { Snapshot } from '../project/outputs.js';
 import type { Project } from '../project/project.js';
-import { isHoldingTurn } from '../project/turns.js';
 import { noteCircumstances } from './as-built.js';
 
 export class Bookkeeper {
@@ -30,7 +30,7 @@ export class Bookkeeper {
     return this.open?.facts.table('file').has(file) ?? false;
   }
 
-  /** The caller has the build directory's turn, unless it only reads. */
+  /** The caller has the build directory's lock, unless it only reads. */
   async audit<T>(
     snapshot: Snapshot,
     { env, signal, writes }: { env: Environment | undefined; signal: AbortSignal; writes: boolean },
@@ -38,7 +38,7 @@ export class Bookkeeper {
   ): Promise<T> {
     const { project } = this;
     const used = env ?? this.env ?? project.world.environment;
-    const ledger = this.ledger({ isNested: isHoldingTurn(used, project.options.builddir) });
+    const ledger = this.ledger({ isNested: isHoldingLock(used, project.options.builddir) });
     const captures = new Map([...project.world.captures.results()].map(([command, { output }]) => [command, output]));
     this.audits++;
     try {

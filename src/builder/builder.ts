@@ -1,14 +1,14 @@
-/** Builds as requests: each waits for the turn, brings the manifest up to date, and can be cancelled. */
+/** Builds as requests: each waits for the lock, brings the manifest up to date, and can be cancelled. */
 
 import { EventEmitter } from 'node:events';
 import type { Environment } from '../base/environment.js';
 import { UserError } from '../base/user-error.js';
 import type { BuildParams, BuildResult, BuildState, Caller, Params, Problem } from '../ipc/protocol.js';
+import { takeBuildLock, withoutLock } from '../project/build-lock.js';
 import type { Snapshot } from '../project/outputs.js';
 import { problemLine } from '../project/problems.js';
 import type { Project } from '../project/project.js';
 import type { RefreshRequest } from '../project/refresher.js';
-import { takeTurn, withoutTurn } from '../project/turns.js';
 import { Standby } from '../system/standby.js';
 import { Pause } from '../system/suspension.js';
 import { Bookkeeper } from './bookkeeper.js';
@@ -33,10 +33,10 @@ export interface BuildHooks {
   readonly burst?: Burst | undefined;
 }
 
-interface TurnSettings {
+interface LockSettings {
   readonly env?: Environment | undefined;
   readonly pause?: Pause;
-  /** Awaited without the turn, where the work has to be done again. */
+  /** Awaited without the lock, where the work has to be done again. */
   readonly beforeRetry?: Promise<void> | undefined;
 }
 
@@ -133,7 +133,7 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
 
   async clean(params: Params<'clean'>, caller: Caller): Promise<number> {
     const onWait = (): void => caller.notify('build/state', { build: 0, targets: [], state: 'waiting' });
-    const removed = await this.inTurn({}, caller.signal, onWait, async (isInPlace) => {
+    const removed = await this.withLock({}, caller.signal, onWait, async (isInPlace) => {
       await untilAborted(this.project.sync(), caller.signal);
       if (!isInPlace()) return undefined;
       const { ok, root, snapshot, outputs, problems } = this.project;
@@ -146,7 +146,7 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
   /** Has the ledger take in what has changed on disk, and builds nothing. */
   async review(env: Environment | undefined, signal: AbortSignal): Promise<void> {
     const { snapshot, options } = this.project;
-    const release = await takeTurn(options.builddir, env, signal, () => undefined);
+    const release = await takeBuildLock(options.builddir, env, signal, () => undefined);
     try {
       if (release && snapshot)
         await this.books.audit(snapshot, { env, signal: AbortSignal.any([signal]), writes: false }, () =>
@@ -163,7 +163,7 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
     caller.signal.addEventListener('abort', onGone);
     let outcome: Outcome | undefined;
     try {
-      outcome = await this.inTurn(
+      outcome = await this.withLock(
         { env: params.env, pause: this.pauseOf(caller), beforeRetry: hooks.burst?.over },
         cancel.signal,
         () => this.announce(build, 'waiting'),
@@ -179,18 +179,18 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
   }
 
   /**
-   * `work` syncs, so that what was saved during the wait counts. That may move the build directory, and the turn is then
+   * `work` syncs, so that what was saved during the wait counts. That may move the build directory, and the lock is then
    * for the wrong one: `work` returns undefined, and is called again.
    */
-  private async inTurn<T>(
-    { env, pause, beforeRetry }: TurnSettings,
+  private async withLock<T>(
+    { env, pause, beforeRetry }: LockSettings,
     signal: AbortSignal,
     onWait: () => void,
     work: (isInPlace: () => boolean) => Promise<T | undefined>,
   ): Promise<T | undefined> {
     for (;;) {
       const { builddir } = this.project.options;
-      const release = await takeTurn(builddir, env, signal, onWait);
+      const release = await takeBuildLock(builddir, env, signal, onWait);
       if (!release) return undefined;
       // A suspended watch must not hold up the builds that its user types meanwhile.
       const resumed = pause?.end(signal);
@@ -277,7 +277,7 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
     const selection = select(root, snapshot, params);
     const writes = !params.dryRun;
     if (writes) outputs?.prune(snapshot);
-    if (writes && params.env) this.books.env = withoutTurn(params.env);
+    if (writes && params.env) this.books.env = withoutLock(params.env);
     if (build.state.state !== 'running') this.announce(build, 'running');
     for (const problem of problems) caller.notify('build/diagnostic', { build: id, ...problem });
 

@@ -1,4 +1,4 @@
-/** The part of a build that comes once it has the turn and a current manifest. */
+/** The part of a build that comes once it has the lock and a current manifest. */
 
 import type { Environment } from '../base/environment.js';
 import { redact } from '../base/secrets.js';
@@ -7,9 +7,9 @@ import type { BuildParams, BuildResult, Problem, StepReport } from '../ipc/proto
 import type { Audit } from '../ledger/audit.js';
 import { type Closure, closureOf } from '../ledger/jobs.js';
 import type { Ledger } from '../ledger/ledger.js';
+import { holdingLock } from '../project/build-lock.js';
 import type { Snapshot } from '../project/outputs.js';
 import { problemLine } from '../project/problems.js';
-import { holdingTurn } from '../project/turns.js';
 import type { Standby } from '../system/standby.js';
 import type { Pause } from '../system/suspension.js';
 import { type Commentary, distinctProblems } from './commentary.js';
@@ -47,7 +47,7 @@ export async function execute(execution: Execution): Promise<{ outcome: Outcome;
   const { plan } = snapshot.manifest;
   const { nodes, names, needTerminal, tests, actions } = selection;
   const keepGoing = params.keepGoing ?? (params.goal === 'test' ? 0 : undefined);
-  const call = { ...params, keepGoing, root, builddir, pause, standby, env: holdingTurn(env, builddir) };
+  const call = { ...params, keepGoing, root, builddir, pause, standby, env: holdingLock(env, builddir) };
   const forced = params.force ? actions.map(({ output }) => output) : [];
   const rounds = new Rounds({ snapshot, audit, call, commentary, signal, forced });
   const show = (steps: StepReport[]): StepReport[] =>

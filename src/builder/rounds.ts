@@ -189,7 +189,7 @@ export class Rounds {
         ledger.save();
       }
     } finally {
-      // The turn must not pass on while ninja runs.
+      // The lock must not pass on while ninja runs.
       await ninja;
     }
     const ok = await ninja;

@@ -61,7 +61,7 @@ export function linkerAdvice(
     const { search, reads = [] } = entries.get(output) ?? {};
     return (
       search?.kind === 'libraries' &&
-      reads.some(({ fact }) => /[/-]ld\.bfd$/.test(fact.probe ? realPath(fact.name) : ''))
+      reads.some(({ fact }) => /[/-]ld\.bfd$/.test(fact.reader ? realPath(fact.name) : ''))
     );
   };
   const sum = (some: readonly StepReport[]): number =>

@@ -9,7 +9,7 @@ import { Project } from '../project/project.js';
 import type { ProjectSettings } from '../project/refresher.js';
 import { makeStateDirectory, remember } from '../project/state.js';
 import { DiskInput } from '../system/disk-input.js';
-import { identityProbe } from '../system/disk-readers.js';
+import { identityReader } from '../system/disk-readers.js';
 import type { LogRecord } from './log-files.js';
 import { openLog } from './log.js';
 import { loggingCaller, narrate } from './narration.js';
@@ -82,7 +82,7 @@ export async function startDaemon(root: string, settings: DaemonSettings): Promi
   live.on('fault', onFault).on('deleted', () => stop('the project was deleted'));
   live.watcher.on('trouble', (message) => log.warn({ event: 'watch' }, '%s', message));
   // Without its socket, nobody could ever reach or stop it.
-  const address = new DiskInput(socket, identityProbe);
+  const address = new DiskInput(socket, identityReader);
   live.watcher.track(address, [address]);
   live.watcher.on('suspects', (suspects) => {
     if (address.changedAmong(suspects)) stop('its socket was removed');

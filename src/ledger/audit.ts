@@ -124,7 +124,7 @@ export class Audit {
     this.outdate(work);
     // Only a file that is known from before can be seen to change.
     for (const [{ edge }] of work)
-      for (const fact of this.recorder.surroundings.mentioned(edge).facts) if (fact.probe) this.ledger.facts.now(fact);
+      for (const fact of this.recorder.surroundings.mentioned(edge).facts) if (fact.reader) this.ledger.facts.now(fact);
     this.ledger.running++;
     try {
       this.ledger.save();

@@ -1,13 +1,13 @@
 /** The names in a directory, and what differs between two readings of them. */
 
 import fs from 'node:fs';
-import type { Probe } from '../system/disk-input.js';
+import type { DiskReader } from '../system/disk-input.js';
 import { realPath } from '../system/files.js';
 
 /** A link's name is followed by where it leads, since GCC reports system headers by their real paths. */
 const LEADS_TO = '\0';
 
-export const namesProbe: Probe<string> = {
+export const namesReader: DiskReader<string> = {
   concerns: 'entries',
   read(directory, stats) {
     if (!stats?.isDirectory()) return '';

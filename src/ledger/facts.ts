@@ -2,8 +2,8 @@
 
 import { digest } from '../base/digest.js';
 import type { Environment } from '../base/environment.js';
-import { DiskInput, type Probe } from '../system/disk-input.js';
-import { fingerprintProbe } from '../system/disk-readers.js';
+import { DiskInput, type DiskReader } from '../system/disk-input.js';
+import { fingerprintReader } from '../system/disk-readers.js';
 import { resolveProgram } from '../system/programs.js';
 import { checkEach } from '../system/stamp-thread.js';
 
@@ -32,9 +32,9 @@ export interface Authorship {
 }
 
 /** A word that names a directory is no input. */
-export const namedProbe: Probe<string> = {
-  ...fingerprintProbe,
-  read: (file, stats) => (stats?.isFile() ? fingerprintProbe.read(file, stats) : ''),
+export const namedReader: DiskReader<string> = {
+  ...fingerprintReader,
+  read: (file, stats) => (stats?.isFile() ? fingerprintReader.read(file, stats) : ''),
 };
 
 export class Fact {
@@ -55,8 +55,8 @@ export class Fact {
     readonly name: string,
   ) {}
 
-  get probe(): Probe<string> | undefined {
-    return this.kind === 'file' ? fingerprintProbe : this.kind === 'named' ? namedProbe : undefined;
+  get reader(): DiskReader<string> | undefined {
+    return this.kind === 'file' ? fingerprintReader : this.kind === 'named' ? namedReader : undefined;
   }
 
   /** Steps that saw the same value share one reading. */
@@ -165,9 +165,9 @@ export class Facts {
       if (input.recheck() === 'changed' || input.stamp !== stamp) this.unsaved.add(fact);
       return input.value;
     }
-    if (fact.probe) {
+    if (fact.reader) {
       this.unsaved.add(fact);
-      return (fact.input = new DiskInput(name, fact.probe)).value;
+      return (fact.input = new DiskInput(name, fact.reader)).value;
     }
     if (fact.kind === 'variable') return this.env[name] === undefined ? '' : `=${this.env[name]}`;
     if (fact.kind === 'program') return resolveProgram(name, this.env.PATH, this.root);

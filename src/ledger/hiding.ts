@@ -10,7 +10,7 @@ import { baseName, directoryName, isWithin } from '../base/paths.js';
 import { DiskInput } from '../system/disk-input.js';
 import { checkEach } from '../system/stamp-thread.js';
 import { shownPath } from './causes.js';
-import { type Change, changeBetween, namesAmong, namesProbe } from './directory-names.js';
+import { type Change, changeBetween, namesAmong, namesReader } from './directory-names.js';
 import type { Disk } from './disk.js';
 import type { Entry, Search } from './entries.js';
 import type { Fact, Reading } from './facts.js';
@@ -147,7 +147,7 @@ export class Hiding {
   private putOnRecord(directory: string): DiskInput<string> {
     const { directories } = this.ledger;
     let input = directories.get(directory);
-    if (!input) directories.set(directory, (input = new DiskInput(directory, namesProbe)));
+    if (!input) directories.set(directory, (input = new DiskInput(directory, namesReader)));
     return input;
   }
 

@@ -6,7 +6,7 @@ import { BuildLog, isOutdated } from '../ninja/build-log.js';
 import { DepsLog } from '../ninja/deps-log.js';
 import { DiskInput, type Stamp, statOf } from '../system/disk-input.js';
 import { Checklist } from './checklist.js';
-import { namesProbe } from './directory-names.js';
+import { namesReader } from './directory-names.js';
 import { doubtful, type Entry, type Search, Table, type Toolchain } from './entries.js';
 import { type Authorship, type Fact, type FactKind, Facts, type Reading } from './facts.js';
 import type { Job } from './jobs.js';
@@ -178,8 +178,8 @@ export class Ledger {
         case 'fact': {
           const [, kind, name, value, stamp, authorship] = row;
           const fact = this.facts.get(kind, name);
-          if (stamp !== undefined && fact.probe) {
-            fact.input = new DiskInput(name, fact.probe, { value: (fact.value = value), stamp: stamp ?? undefined });
+          if (stamp !== undefined && fact.reader) {
+            fact.input = new DiskInput(name, fact.reader, { value: (fact.value = value), stamp: stamp ?? undefined });
             fact.authorship = authorship ?? undefined;
           }
           return items.push(fact.reading(value));
@@ -198,7 +198,7 @@ export class Ledger {
         case 'directory':
           return this.directories.set(
             row[1],
-            new DiskInput(row[1], namesProbe, { value: row[2], stamp: row[3] ?? undefined }),
+            new DiskInput(row[1], namesReader, { value: row[2], stamp: row[3] ?? undefined }),
           );
         case 'warnings':
           return row[2] ? this.warnings.set(row[1], row[2]) : this.warnings.delete(row[1]);

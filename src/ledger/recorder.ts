@@ -122,7 +122,7 @@ export class Recorder {
     const { facts } = this.ledger;
     const reading = (fact: Fact, mustExist: boolean): Reading => {
       const value = facts.afresh(fact);
-      const isUnsettled = fact.probe && ((mustExist && !value) || mayHaveChanged(fact));
+      const isUnsettled = fact.reader && ((mustExist && !value) || mayHaveChanged(fact));
       return isUnsettled ? { fact, value: UNSETTLED } : fact.reading(value);
     };
     const declared = this.declared(job);

@@ -74,7 +74,7 @@ export async function verdictOnUnrecorded(
   const run = ledger.log.runs.get(job.key);
   const old = ledger.entries.get(job.key);
   // Nothing says which tools and environment ninja had. They pass for today's only where those are the last we saw.
-  const setting = old?.reads.find((reading) => !reading.fact.probe && differs(facts, reading));
+  const setting = old?.reads.find((reading) => !reading.fact.reader && differs(facts, reading));
   if (setting) return { cause: causeOf(setting, root) };
   const entry = run && (await recorder.ofOtherRun(job, run, old));
   if (!entry) return { cause: NOT_BUILT };

@@ -5,7 +5,7 @@ import os from 'node:os';
 import { joinPath, projectPath } from '../base/paths.js';
 import type { Answer, Question } from '../graph/world/inquiries.js';
 import { statOf } from '../system/disk-input.js';
-import { stampProbe } from '../system/disk-readers.js';
+import { stampReader } from '../system/disk-readers.js';
 import { runShell, type ShellSettings } from '../system/shell-run.js';
 import { CompilerProber } from './compiler.js';
 import { type Run, sharing } from './finding.js';
@@ -38,7 +38,7 @@ export async function answerAll(questions: readonly Question[], settings: ShellS
   const shared = sharing(run);
   const scratch = fs.mkdtempSync(`${os.tmpdir()}/rave-probes-`);
   const compiler = new CompilerProber(run, scratch);
-  const stamp = (file: string): string => stampProbe.read(file, statOf(joinPath(root, file)));
+  const stamp = (file: string): string => stampReader.read(file, statOf(joinPath(root, file)));
   const answer = async (question: Question): Promise<Answer> => {
     // Stamped first, so that an edit while the tool runs makes the answer stale.
     const files = new Map(question.files.map((file) => [file, stamp(file)]));

@@ -179,21 +179,21 @@ export class Generator {
     const inputs = this.world.diskInputs();
     const horizon = Date.now() + CLOCK_SKEW_MS;
     // An input from the future is always newer than the stamp, and ninja would regenerate for ever.
-    const future = new Set(inputs.filter(({ modified }) => modified > horizon).flatMap(({ witnesses }) => witnesses));
+    const future = new Set(inputs.filter(({ modified }) => modified > horizon).flatMap(({ datedBy }) => datedBy));
     // The owner file goes missing with the build directory, which then has to be set up again.
     const owner = ownerFile(this.options.builddir);
     const awkward = new Set(fitsDepfile(owner) ? [] : [owner]);
-    for (const witnesses of this.withAwkwardName.filter(inputs.map((input) => input.witnesses))) {
-      for (const file of witnesses)
+    for (const datedBy of this.withAwkwardName.filter(inputs.map((input) => input.datedBy))) {
+      for (const file of datedBy)
         if (!fitsDepfile(file) && !future.has(file) && !/[\n\r]/.test(file)) awkward.add(file);
     }
     const dependencies = (): string[] => {
       const files = new Set([owner]);
-      for (const { witnesses, probe, path } of inputs) {
-        for (const file of witnesses) {
+      for (const { datedBy, reader, path } of inputs) {
+        for (const file of datedBy) {
           // Files are relative, so that a copied checkout looks at its own. A directory `app` must not be the phony `app`.
           const relative =
-            probe.concerns === 'content' && file === path && isWithin(this.root, file)
+            reader.concerns === 'content' && file === path && isWithin(this.root, file)
               ? file.slice(this.root.length + 1)
               : file;
           if (!future.has(file) && !awkward.has(file)) files.add(plan.produces(relative) ? file : relative);

@@ -15,11 +15,11 @@ import { writeBytes } from '../system/files.js';
 import { pathsIn, removeLost, removeOutputs } from '../system/lost-outputs.js';
 import { writeAnswers } from './answer-store.js';
 import { claimBuildDirectory, ownerFile } from './build-directory.js';
+import { betweenBuilds } from './build-lock.js';
 import { EditorFiles } from './editor-files.js';
 import { ManifestFiles, removeOrphanedPartials } from './manifest-files.js';
 import type { Manifest } from './manifest.js';
 import { remember } from './state.js';
-import { betweenBuilds } from './turns.js';
 
 /** A graph without errors, and its manifest. */
 export interface Snapshot {
@@ -95,7 +95,7 @@ export class Outputs {
     await this.editors.writeDatabase(graph, manifest.plan, shouldStop);
   }
 
-  /** Deletes the outputs that the graph has lost. The caller has the build directory's turn. */
+  /** Deletes the outputs that the graph has lost. The caller has the build directory's lock. */
   prune({ manifest: { plan } }: Snapshot): void {
     const { builddir } = this.options;
     if (this.pruned !== plan)
@@ -103,7 +103,7 @@ export class Outputs {
     this.pruned = plan;
   }
 
-  /** Deletes the outputs of these steps, or of all, but for the actions'. The caller has the build directory's turn. */
+  /** Deletes the outputs of these steps, or of all, but for the actions'. The caller has the build directory's lock. */
   clean(snapshot: Snapshot, steps: Steps | undefined): number {
     this.prune(snapshot);
     const { graph, manifest } = snapshot;

@@ -5,10 +5,10 @@ import type { Environment } from '../base/environment.js';
 import type { World } from '../graph/world/world.js';
 import type { GenerateOptions, Problem } from '../ipc/protocol.js';
 import type { DiskInput } from '../system/disk-input.js';
+import { betweenBuilds } from './build-lock.js';
 import type { Outputs, Snapshot } from './outputs.js';
 import { Queue } from './queue.js';
 import { type ProjectSettings, type Refresh, Refresher, type RefreshRequest } from './refresher.js';
-import { betweenBuilds } from './turns.js';
 
 /** A project that keeps changing is left with a stamp that makes ninja regenerate, which is safe. */
 const SETTLE_TRIES = 3;

@@ -10,10 +10,10 @@ import type { World } from '../graph/world/world.js';
 import type { GenerateOptions, Problem } from '../ipc/protocol.js';
 import type { DiskInput } from '../system/disk-input.js';
 import type { ShellSettings } from '../system/shell-run.js';
+import { withoutLock } from './build-lock.js';
 import { type Generated, Generator } from './generator.js';
 import { Outputs, type Snapshot } from './outputs.js';
 import { toProblems } from './problems.js';
-import { withoutTurn } from './turns.js';
 
 export interface ProjectSettings {
   readonly options: GenerateOptions;
@@ -81,7 +81,7 @@ export class Refresher {
     this.generator = new Generator(
       root,
       options,
-      withoutTurn(env),
+      withoutLock(env),
       async (command) => (await import('./capture.js')).runCapture(command, shell()),
       {
         answer: async (questions) => (await import('../probing/answer.js')).answerAll(questions, shell()),
@@ -103,8 +103,8 @@ export class Refresher {
     this.recheck(inputs);
     const paths = unique(this.unapplied.splice(0).map(({ path }) => projectPath(this.root, path)));
     // A socket client may send only the variables that it cares about.
-    if (env) this.clientEnv = env.PATH === undefined ? undefined : withoutTurn({ ...this.held, ...env });
-    const variables = env ? world.setEnvironment(withoutTurn({ ...this.settings.env, ...this.held, ...env })) : [];
+    if (env) this.clientEnv = env.PATH === undefined ? undefined : withoutLock({ ...this.held, ...env });
+    const variables = env ? world.setEnvironment(withoutLock({ ...this.settings.env, ...this.held, ...env })) : [];
     const programs = inputs === undefined || paths.length > 0 ? world.lookAgain() : [];
     const captures = rerun ? world.captures.commands(rerun) : [];
     const causes = paths.length + variables.length + programs.length + captures.length;

@@ -8,7 +8,7 @@ import { directoryName } from '../base/paths.js';
 /** `touched`: the timestamps moved, but the fact is the same. */
 export type Recheck = 'same' | 'touched' | 'changed';
 
-export interface Probe<T> {
+export interface DiskReader<T> {
   /** What can change the fact: the file's content, the directory's entries, or only what the path is. */
   readonly concerns: 'content' | 'entries' | 'existence';
   read(file: string, stats: fs.Stats | undefined): T;
@@ -75,7 +75,7 @@ export function hasStamp(stats: fs.Stats | undefined, stamp: Stamp): boolean {
 
 export class DiskInput<T = unknown> extends Cell<T> {
   /** The existing paths whose timestamps move when this fact changes. */
-  witnesses: readonly string[] = [];
+  datedBy: readonly string[] = [];
   /** The newest of those timestamps. */
   modified = 0;
   /** Undefined where the file was too recent to be told from its next version by that. */
@@ -84,15 +84,15 @@ export class DiskInput<T = unknown> extends Cell<T> {
   /** With `known`, it carries on from an earlier read, and leaves the disk alone until it is checked. */
   constructor(
     readonly path: string,
-    readonly probe: Probe<T>,
+    readonly reader: DiskReader<T>,
     known?: { readonly value: T; readonly stamp: Stamp | undefined },
   ) {
     const stats = known ? undefined : statOf(path);
     const trusted = !stats || !isTooRecent(stats);
-    super(known ? known.value : probe.read(path, stats));
+    super(known ? known.value : reader.read(path, stats));
     if (known) {
       this.stamp = known.stamp;
-      this.witnesses = [path];
+      this.datedBy = [path];
       this.modified = known.stamp?.[1] ?? 0;
     } else {
       this.remember(stats, trusted);
@@ -101,7 +101,7 @@ export class DiskInput<T = unknown> extends Cell<T> {
 
   /** While the path has this stamp, the fact is the same. */
   get decisiveStamp(): Stamp | undefined {
-    return this.witnesses[0] === this.path ? this.stamp : undefined;
+    return this.datedBy[0] === this.path ? this.stamp : undefined;
   }
 
   recheck(): Recheck {
@@ -110,10 +110,10 @@ export class DiskInput<T = unknown> extends Cell<T> {
     if (stamp && hasStamp(stats, stamp)) return 'same';
 
     const trusted = !stats || !isTooRecent(stats);
-    const fresh = this.probe.read(this.path, stats);
+    const fresh = this.reader.read(this.path, stats);
     const { modified } = this;
     this.remember(stats, trusted);
-    if (this.probe.same(this.value, fresh)) return modified === this.modified ? 'same' : 'touched';
+    if (this.reader.same(this.value, fresh)) return modified === this.modified ? 'same' : 'touched';
     this.value = fresh;
     return 'changed';
   }
@@ -126,15 +126,15 @@ export class DiskInput<T = unknown> extends Cell<T> {
   private remember(stats: fs.Stats | undefined, trusted: boolean): void {
     if (!trusted) this.stamp = undefined;
     else if (!this.stamp || !hasStamp(stats, this.stamp)) this.stamp = stampOf(stats);
-    const { concerns } = this.probe;
+    const { concerns } = this.reader;
     if (stats && concerns === (stats.isDirectory() ? 'entries' : 'content')) {
-      this.witnesses = [this.path];
+      this.datedBy = [this.path];
       this.modified = stats.mtimeMs;
       return;
     }
     const target = linkTarget(this.path);
     const around = (target ? [this.path, target] : [this.path]).map(nearestDirectory);
-    this.witnesses = around.map(({ directory }) => directory);
+    this.datedBy = around.map(({ directory }) => directory);
     this.modified = Math.max(...around.map(({ modified }) => modified));
   }
 }

@@ -1,11 +1,11 @@
-/** The kinds of fact that evaluation reads from the disk. */
+/** The kinds of fact that are read from the disk. */
 
 import fs from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { LIMITS, mebibytes } from '../base/limits.js';
 import { decodeText } from '../base/text.js';
 import { describeError, errorCode } from '../base/user-error.js';
-import { identityOf, type Probe, stampOf } from './disk-input.js';
+import { identityOf, type DiskReader, stampOf } from './disk-input.js';
 
 export type Kind = 'file' | 'directory';
 
@@ -22,14 +22,14 @@ function reason(error: unknown): string {
   return errorCode(error) === 'EACCES' ? 'permission denied' : describeError(error);
 }
 
-export const kindProbe: Probe<Kind | undefined> = {
+export const kindReader: DiskReader<Kind | undefined> = {
   concerns: 'existence',
   read: (_file, stats) => (stats?.isFile() ? 'file' : stats?.isDirectory() ? 'directory' : undefined),
   same: Object.is,
 };
 
 /** Changes when the file is replaced. A new file may reuse an inode, but not the time that it was made. */
-export const identityProbe: Probe<string | undefined> = {
+export const identityReader: DiskReader<string | undefined> = {
   concerns: 'existence',
   read: (_file, stats) => stats && `${identityOf(stats)} ${stats.birthtimeMs}`,
   same: Object.is,
@@ -49,7 +49,7 @@ function readWithin<T>(
   }
 }
 
-export const textProbe: Probe<FileText> = {
+export const textReader: DiskReader<FileText> = {
   concerns: 'content',
   read: (file, stats) => readWithin(file, stats, (content) => ({ text: decodeText(content).text })),
   same: isDeepStrictEqual,
@@ -74,7 +74,7 @@ function contentOf(file: string): string {
 }
 
 /** Changes with the file's content, mode or modification time, but not with its inode. It is empty for a missing one. */
-export const fingerprintProbe: Probe<string> = {
+export const fingerprintReader: DiskReader<string> = {
   concerns: 'content',
   read(file, stats) {
     if (!stats?.isFile()) return stats?.isDirectory() ? A_DIRECTORY : '';
@@ -96,7 +96,7 @@ export function partsOfFingerprint(fingerprint: string): { mode: string | undefi
   return { mode, content };
 }
 
-export function listingProbe(hides: (directory: string, name: string) => boolean): Probe<Listing> {
+export function listingReader(hides: (directory: string, name: string) => boolean): DiskReader<Listing> {
   return {
     concerns: 'entries',
     read(directory, stats) {
@@ -124,8 +124,8 @@ export function listingProbe(hides: (directory: string, name: string) => boolean
   };
 }
 
-/** Like `fingerprintProbe`, for files that are too many or too large to read. */
-export const stampProbe: Probe<string> = {
+/** Like `fingerprintReader`, for files that are too many or too large to read. */
+export const stampReader: DiskReader<string> = {
   concerns: 'content',
   read: (_file, stats) => stampOf(stats).join(' '),
   same: Object.is,
@@ -135,7 +135,7 @@ export const stampProbe: Probe<string> = {
 export type Template = { readonly bytes: string; readonly isExecutable: boolean } | { readonly problem: string };
 
 /** UTF-16 becomes UTF-8 and loses its mark, since compilers read neither in the middle of a file. Other bytes stay. */
-export const templateProbe: Probe<Template> = {
+export const templateReader: DiskReader<Template> = {
   concerns: 'content',
   read: (file, stats) =>
     readWithin(file, stats, (content) => {

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { Router } from '../../src/daemon/watch/route.ts';
 import { Watcher } from '../../src/daemon/watch/watcher.ts';
 import { DiskInput } from '../../src/system/disk-input.ts';
-import { textProbe } from '../../src/system/disk-readers.ts';
+import { textReader } from '../../src/system/disk-readers.ts';
 import { Project } from '../rig/project.js';
 import { test } from '../rig/test.js';
 import { until } from '../rig/until.js';
@@ -24,7 +24,7 @@ function surrounded(t) {
 async function watching(project, files) {
   const watcher = new Watcher(project.root, { mode: 'events', pollMs: 10, isRecursive: true }, () => false);
   project.afterwards(() => watcher.close());
-  const inputs = files.map((file) => new DiskInput(project.path(file), textProbe));
+  const inputs = files.map((file) => new DiskInput(project.path(file), textReader));
   const heard = [];
   watcher.on('suspects', (suspects) => {
     heard.push(suspects);
@@ -64,7 +64,7 @@ test('a save whose event was lost while the watches changed is found', async (t)
   fs.linkSync(project.path('src/a'), project.path('../unwatched'));
   const { watcher, inputs } = await watching(project, ['src/a']);
   project.write({ '../unwatched': 'saved' });
-  watcher.track({}, [new DiskInput(project.path('more/b'), textProbe)]);
+  watcher.track({}, [new DiskInput(project.path('more/b'), textReader)]);
   t.true(await until(() => inputs[0].value.text === 'saved'));
 });
 

@@ -1,6 +1,6 @@
 import os from 'node:os';
 import { DiskInput } from '../../src/system/disk-input.ts';
-import { fingerprintProbe } from '../../src/system/disk-readers.ts';
+import { fingerprintReader } from '../../src/system/disk-readers.ts';
 import { allowStampThread, checkEach } from '../../src/system/stamp-thread.ts';
 import { Project } from '../rig/project.js';
 import { needsThat } from '../rig/test.js';
@@ -11,7 +11,7 @@ needsThat(os.availableParallelism() > 1, 'two cores')(
   async (t) => {
     const names = Array.from({ length: 400 }, (_, index) => `f${index}`);
     const project = new Project(t, Object.fromEntries(names.map((name) => [name, 'old'])));
-    const inputs = [...names, 'missing'].map((name) => new DiskInput(project.path(name), fingerprintProbe));
+    const inputs = [...names, 'missing'].map((name) => new DiskInput(project.path(name), fingerprintReader));
     await until(() => inputs.every((input) => input.recheck() && input.stamp));
     project.write({ f399: 'new', missing: '' });
     project.remove('f398');

@@ -28,7 +28,7 @@ async function generateHere(root: string, settings: ProjectSettings): Promise<Pr
   return project;
 }
 
-/** A daemon writes the manifest itself, so that there is one writer. It needs no turn for that, so ninja cannot deadlock it. */
+/** A daemon writes the manifest itself, so that there is one writer. It needs no lock for that, so ninja cannot deadlock it. */
 async function regenerate(place: Place, flags: GenFlags): Promise<readonly Problem[]> {
   const { options } = settingsFor(place, { ...flags, reset: true });
   const state = readStateIfSound(place.root);

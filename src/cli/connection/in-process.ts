@@ -11,7 +11,7 @@ import { sameOptions } from '../../project/options.js';
 import { Project } from '../../project/project.js';
 import { readStateIfSound } from '../../project/state.js';
 import { DiskInput } from '../../system/disk-input.js';
-import { identityProbe } from '../../system/disk-readers.js';
+import { identityReader } from '../../system/disk-readers.js';
 import { tuneForShortRun } from '../../system/v8-tuning.js';
 import type { Place } from '../place.js';
 import { type Mode, settingsFor } from './settings.js';
@@ -20,8 +20,8 @@ import { type Mode, settingsFor } from './settings.js';
 async function endWhenSuperseded(service: Service): Promise<void> {
   const { root, options } = service.project;
   const live = await service.watch();
-  const socket = new DiskInput(socketPath(root), identityProbe);
-  const state = new DiskInput(`${root}/${STATE_FILE}`, identityProbe);
+  const socket = new DiskInput(socketPath(root), identityReader);
+  const state = new DiskInput(`${root}/${STATE_FILE}`, identityReader);
   live.on('deleted', () => void service.close());
   live.watcher.track(socket, [socket, state]);
   live.watcher.on('suspects', (suspects) => {

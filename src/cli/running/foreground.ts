@@ -5,7 +5,7 @@ import type { Environment } from '../../base/environment.js';
 import { UserError } from '../../base/user-error.js';
 import type { BuildParams, BuildResult } from '../../ipc/protocol.js';
 import { ninjaCommand } from '../../ninja/program.js';
-import { holdingTurn, takeTurn } from '../../project/turns.js';
+import { holdingLock, takeBuildLock } from '../../project/build-lock.js';
 import { sameStats, statOf } from '../../system/disk-input.js';
 import { cannotStart, programIn, safeToSpawn } from '../../system/start.js';
 import { WAITING } from '../terminal/build-view.js';
@@ -61,7 +61,7 @@ export async function runInForeground(
   return cause ? exitCodeFor(cause) : (exitCode ?? 1);
 }
 
-/** Actions are build steps, so they take their turn like any build. */
+/** Actions are build steps, so they take the lock like any build. */
 export async function runActions(
   root: string,
   remaining: NonNullable<BuildResult['remaining']> & Pick<BuildResult, 'actions'>,
@@ -69,10 +69,10 @@ export async function runActions(
   interrupts: Interrupts,
 ): Promise<number> {
   const { builddir, manifest, targets: nodes, actions } = remaining;
-  const release = await takeTurn(builddir, process.env, interrupts.signal, () => note(WAITING));
+  const release = await takeBuildLock(builddir, process.env, interrupts.signal, () => note(WAITING));
   if (!release) return interrupts.exitCode ?? 1;
   try {
-    const env = holdingTurn(process.env, builddir);
+    const env = holdingLock(process.env, builddir);
     const before = actions.map(({ output }) => statOf(output));
     const code = await runInForeground(ninjaCommand({ ...params, root, builddir, manifest, env, nodes }), {
       cwd: root,

@@ -4,7 +4,7 @@ import { EventEmitter } from 'node:events';
 import { joinPath } from '../../base/paths.js';
 import type { Project } from '../../project/project.js';
 import { DiskInput, statOf } from '../../system/disk-input.js';
-import { kindProbe } from '../../system/disk-readers.js';
+import { kindReader } from '../../system/disk-readers.js';
 import { Watcher, type WatchSettings } from './watcher.js';
 
 const SETTLE_MS = 100;
@@ -38,7 +38,7 @@ export class LiveProject extends EventEmitter<{ deleted: []; fault: [unknown] }>
 
   private onRefreshed(): void {
     const file = joinPath(this.project.root, this.project.options.output);
-    if (this.manifest?.path !== file) this.manifest = new DiskInput(file, kindProbe);
+    if (this.manifest?.path !== file) this.manifest = new DiskInput(file, kindReader);
     this.watcher.track(this, [...this.project.world.diskInputs(), this.manifest]);
     this.settleSoon();
   }

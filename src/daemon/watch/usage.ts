@@ -7,20 +7,20 @@ import { quote } from '../../base/shell.js';
 import { describeError } from '../../base/user-error.js';
 import { select, type Selection } from '../../builder/selection.js';
 import type { BuildParams } from '../../ipc/protocol.js';
-import { namesProbe } from '../../ledger/directory-names.js';
-import { type Fact, namedProbe } from '../../ledger/facts.js';
+import { namesReader } from '../../ledger/directory-names.js';
+import { type Fact, namedReader } from '../../ledger/facts.js';
 import { closureOf, type Job, signatureOf } from '../../ledger/jobs.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import { Recorder } from '../../ledger/recorder.js';
 import type { Project } from '../../project/project.js';
-import { DiskInput, type Probe, stampOf, statOf } from '../../system/disk-input.js';
-import { fingerprintProbe } from '../../system/disk-readers.js';
+import { DiskInput, type DiskReader, stampOf, statOf } from '../../system/disk-input.js';
+import { fingerprintReader } from '../../system/disk-readers.js';
 import { realPath } from '../../system/files.js';
 import { placesOf, resolveProgram } from '../../system/programs.js';
 import { possibleHeaders } from './include-scan.js';
 
 /** Which program a place on PATH holds, if any. Its content is a named file's business. */
-const programProbe: Probe<string> = {
+const programReader: DiskReader<string> = {
   concerns: 'existence',
   read: (file, stats) => (stats?.isFile() && stats.mode & 0o111 ? realPath(file) : ''),
   same: Object.is,
@@ -28,8 +28,8 @@ const programProbe: Probe<string> = {
 
 export class Usage {
   /** The paths that have changed since the last build began. */
-  readonly changed = new Map<string, Probe<string>>();
-  private watched = new Map<Probe<string>, Map<string, DiskInput<string>>>();
+  readonly changed = new Map<string, DiskReader<string>>();
+  private watched = new Map<DiskReader<string>, Map<string, DiskInput<string>>>();
   private jobs: readonly Job[] = [];
   private tests: Selection['tests'] = [];
   private rules: readonly string[] = [];
@@ -47,10 +47,10 @@ export class Usage {
   /** Whether any of these (undefined is all) has changed since it was last asked about. */
   filesChanged(suspects: ReadonlySet<DiskInput> | undefined): boolean {
     let found = false;
-    for (const [probe, inputs] of this.watched) {
+    for (const [reader, inputs] of this.watched) {
       for (const { path } of suspects ?? inputs.values()) {
         const input = inputs.get(path);
-        if (input?.changedAmong(suspects)) found = this.changed.set(path, probe) && true;
+        if (input?.changedAmong(suspects)) found = this.changed.set(path, reader) && true;
       }
     }
     return found;
@@ -58,13 +58,13 @@ export class Usage {
 
   /** A named file may be one that a step writes, and a new name in a directory may hide nothing. */
   get isChangeInDoubt(): boolean {
-    return [...this.changed.values()].every((probe) => probe === namedProbe || probe === namesProbe);
+    return [...this.changed.values()].every((reader) => reader === namedReader || reader === namesReader);
   }
 
   /** Settles that doubt, given a ledger that has just been reviewed. */
   changeMatters({ facts, entries }: Ledger, before: ReadonlySet<string>): boolean {
-    const isInput = ([path, probe]: [string, Probe<string>]): boolean =>
-      probe !== namesProbe && !facts.table('named').get(path)?.authorship?.isWritten;
+    const isInput = ([path, reader]: [string, DiskReader<string>]): boolean =>
+      reader !== namesReader && !facts.table('named').get(path)?.authorship?.isWritten;
     return [...this.changed].some(isInput) || [...this.doubted({ entries })].some((key) => !before.has(key));
   }
 
@@ -87,41 +87,41 @@ export class Usage {
     const { root, world, snapshot } = this.project;
     const known = this.watched;
     this.watched = new Map(
-      [fingerprintProbe, namedProbe, namesProbe, programProbe].map((probe) => [
-        probe,
+      [fingerprintReader, namedReader, namesReader, programReader].map((reader) => [
+        reader,
         new Map<string, DiskInput<string>>(),
       ]),
     );
-    const watch = (probe: Probe<string>, path: string, seen?: DiskInput<string>): void => {
-      const inputs = this.watched.get(probe);
+    const watch = (reader: DiskReader<string>, path: string, seen?: DiskInput<string>): void => {
+      const inputs = this.watched.get(reader);
       if (!inputs || inputs.has(path)) return;
-      const old = known.get(probe)?.get(path);
+      const old = known.get(reader)?.get(path);
       if (!old && world.isOwnOutput(path)) return;
-      const input = old ?? new DiskInput(path, probe, seen);
+      const input = old ?? new DiskInput(path, reader, seen);
       inputs.set(path, input);
-      const changedAt = old || probe !== fingerprintProbe ? 0 : ((input.stamp ?? stampOf(statOf(path)))[0] ?? 0);
-      if (changedAt > this.startedAt && changedAt <= Date.now() + 1) this.changed.set(path, probe);
+      const changedAt = old || reader !== fingerprintReader ? 0 : ((input.stamp ?? stampOf(statOf(path)))[0] ?? 0);
+      if (changedAt > this.startedAt && changedAt <= Date.now() + 1) this.changed.set(path, reader);
     };
 
     const { facts, unbuilt } = this.factsUsed(ledger);
     for (const fact of facts) {
       if (fact.kind === 'program') {
         for (const place of placesOf(fact.name, env.PATH, root)) {
-          watch(programProbe, place);
-          if (this.watched.get(programProbe)?.get(place)?.value) break;
+          watch(programReader, place);
+          if (this.watched.get(programReader)?.get(place)?.value) break;
         }
         if (ledger.facts.now(fact) !== resolveProgram(fact.name, env.PATH, root))
-          this.changed.set(fact.name, programProbe);
-      } else if (fact.probe && !fact.authorship?.isWritten && !isWithin(ledger.builddir, fact.name)) {
+          this.changed.set(fact.name, programReader);
+      } else if (fact.reader && !fact.authorship?.isWritten && !isWithin(ledger.builddir, fact.name)) {
         ledger.facts.now(fact);
-        watch(fact.probe, fact.name, fact.input);
+        watch(fact.reader, fact.name, fact.input);
       }
     }
-    for (const [directory, input] of ledger.directories) watch(namesProbe, directory, input);
+    for (const [directory, input] of ledger.directories) watch(namesReader, directory, input);
     if (snapshot)
-      for (const file of possibleHeaders(root, snapshot.manifest.plan, unbuilt, env)) watch(fingerprintProbe, file);
-    for (const [path, probe] of this.changed)
-      if (probe === namedProbe && !this.watched.get(probe)?.has(path)) this.changed.delete(path);
+      for (const file of possibleHeaders(root, snapshot.manifest.plan, unbuilt, env)) watch(fingerprintReader, file);
+    for (const [path, reader] of this.changed)
+      if (reader === namedReader && !this.watched.get(reader)?.has(path)) this.changed.delete(path);
   }
 
   /** `unbuilt` are the compiles that have not said what they read. */

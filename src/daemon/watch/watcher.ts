@@ -44,9 +44,9 @@ class Index extends Map<string, Set<DiskInput>> {
   }
 }
 
-function trackedFor({ path, probe }: DiskInput, router: Router): Tracked {
+function trackedFor({ path, reader }: DiskInput, router: Router): Tracked {
   const { steps, directories, polled, directory } = router.route(path);
-  const listed = probe.concerns === 'entries' && directory !== undefined ? [directory] : [];
+  const listed = reader.concerns === 'entries' && directory !== undefined ? [directory] : [];
   const lists = listed.filter((each) => router.mayWatch(each));
   return {
     steps: steps.map(foldName),

@@ -7,18 +7,18 @@ import { Cell, Passes } from '../../base/cells.js';
 import type { Environment } from '../../base/environment.js';
 import { addTo } from '../../base/lists.js';
 import { baseName, directoryName, isWithin, joinPath } from '../../base/paths.js';
-import { DiskInput, identityOf, type Probe, type Recheck, statOf } from '../../system/disk-input.js';
+import { DiskInput, identityOf, type DiskReader, type Recheck, statOf } from '../../system/disk-input.js';
 import {
   type FileText,
-  fingerprintProbe,
+  fingerprintReader,
   type Kind,
-  kindProbe,
+  kindReader,
   type Listing,
-  listingProbe,
-  stampProbe,
+  listingReader,
+  stampReader,
   type Template,
-  templateProbe,
-  textProbe,
+  templateReader,
+  textReader,
 } from '../../system/disk-readers.js';
 import { findProgram } from '../../system/programs.js';
 import { checkEach } from '../../system/stamp-thread.js';
@@ -30,10 +30,10 @@ export class World {
   readonly passes = new Passes();
   readonly captures: Captures = new Captures(
     this.passes,
-    (file) => this.input(this.versions, fingerprintProbe, file),
+    (file) => this.input(this.versions, fingerprintReader, file),
     (name) => this.variable(name),
   );
-  readonly inquiries: Inquiries = new Inquiries(this.passes, (file) => this.input(this.stamps, stampProbe, file));
+  readonly inquiries: Inquiries = new Inquiries(this.passes, (file) => this.input(this.stamps, stampReader, file));
   private readonly texts = this.passes.table<DiskInput<FileText>>();
   private readonly listings = this.passes.table<DiskInput<Listing>>();
   private readonly kinds = this.passes.table<DiskInput<Kind | undefined>>();
@@ -44,7 +44,7 @@ export class World {
   /** Whatever lies in folders that are too busy to put on record is looked for again instead. */
   private readonly outsideFiles = this.passes.table<Cell<boolean>>();
   private readonly programs = this.passes.table<Cell<string | undefined>>();
-  private readonly listingProbe = listingProbe((directory, name) => this.hides(directory, name));
+  private readonly listingReader = listingReader((directory, name) => this.hides(directory, name));
   private readonly outputParents = new Map<string, string[]>();
   private buffers: Buffers | undefined;
 
@@ -59,21 +59,21 @@ export class World {
 
   text(file: string): FileText {
     const edited = this.buffers?.text(file);
-    return edited === undefined ? this.input(this.texts, textProbe, file) : { text: edited };
+    return edited === undefined ? this.input(this.texts, textReader, file) : { text: edited };
   }
 
   template(file: string): Template {
-    return this.input(this.templates, templateProbe, file);
+    return this.input(this.templates, templateReader, file);
   }
 
   list(directory: string): Listing {
     if (this.isOwnOutput(directory)) return { entries: [] };
-    const listing = this.input(this.listings, this.listingProbe, directory);
+    const listing = this.input(this.listings, this.listingReader, directory);
     return this.buffers?.over(directory, listing) ?? listing;
   }
 
   kind(file: string): Kind | undefined {
-    return this.isOwnOutput(file) ? undefined : (this.input(this.kinds, kindProbe, file) ?? this.buffers?.kind(file));
+    return this.isOwnOutput(file) ? undefined : (this.input(this.kinds, kindReader, file) ?? this.buffers?.kind(file));
   }
 
   variable(name: string): string | undefined {
@@ -187,9 +187,9 @@ export class World {
     return this.passes.read(cell);
   }
 
-  private input<T>(table: Map<string, DiskInput<T>>, probe: Probe<T>, file: string): T {
+  private input<T>(table: Map<string, DiskInput<T>>, reader: DiskReader<T>, file: string): T {
     let input = table.get(file);
-    if (!input) table.set(file, (input = new DiskInput(joinPath(this.root, file), probe)));
+    if (!input) table.set(file, (input = new DiskInput(joinPath(this.root, file), reader)));
     return this.passes.read(input);
   }
 }

@@ -11,25 +11,25 @@ function subjectOf(builddir: string): string {
   return `build ${realPath(builddir)}`;
 }
 
-export function holdingTurn(env: Environment, builddir: string): Environment {
+export function holdingLock(env: Environment, builddir: string): Environment {
   return { ...env, [HELD]: builddir };
 }
 
-export function isHoldingTurn(env: Environment | undefined, builddir: string): boolean {
+export function isHoldingLock(env: Environment | undefined, builddir: string): boolean {
   return env?.[HELD] === builddir;
 }
 
-export function withoutTurn(env: Environment): Environment {
+export function withoutLock(env: Environment): Environment {
   return { ...env, [HELD]: undefined };
 }
 
-export function takeTurn(
+export function takeBuildLock(
   builddir: string,
   env: Environment | undefined,
   signal: AbortSignal,
   onWait: () => void,
 ): Promise<Release | undefined> {
-  return isHoldingTurn(env, builddir) ? Promise.resolve(() => undefined) : lock(subjectOf(builddir), signal, onWait);
+  return isHoldingLock(env, builddir) ? Promise.resolve(() => undefined) : lock(subjectOf(builddir), signal, onWait);
 }
 
 /** Does the work unless a build is running. */
