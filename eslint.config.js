@@ -19,4 +19,10 @@ export default defineConfig(
       '@typescript-eslint/no-non-null-assertion': 'error',
     },
   },
+  {
+    files: ['src/**'],
+    rules: {
+      'no-restricted-properties': ['error', { object: 'fs', property: 'rmSync', message: 'Use remove() of files.ts.' }],
+    },
+  },
 );

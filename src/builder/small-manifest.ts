@@ -6,6 +6,7 @@ import { privateDirectory } from '../emit/layout.js';
 import type { Part } from '../emit/ninja.js';
 import { type Logs, SideLogs } from '../ninja/side-logs.js';
 import type { Snapshot } from '../project/outputs.js';
+import { remove } from '../system/files.js';
 import { send } from '../system/processes.js';
 
 export interface NinjaInput {
@@ -25,7 +26,7 @@ function outputsOf({ edge, names, hasList }: Part): readonly string[] {
 function removeOrphans(directory: string): void {
   for (const name of fs.readdirSync(directory)) {
     const pid = Number(/^stale-(\d+)-/.exec(name)?.[1]);
-    if (pid && !send(pid, 0)) fs.rmSync(`${directory}/${name}`, { recursive: true, force: true });
+    if (pid && !send(pid, 0)) remove(`${directory}/${name}`);
   }
 }
 
@@ -41,12 +42,12 @@ export async function withSmallManifest<T>(
   const manifest = `${directory}/build.ninja`;
   try {
     // A killed process may have had the same id.
-    fs.rmSync(directory, { recursive: true, force: true });
+    remove(directory);
     fs.mkdirSync(directory);
     const sideLogs = logs && SideLogs.start(directory, logs, parts.flatMap(outputsOf));
     fs.writeFileSync(manifest, writer.renderParts(plan, parts, sideLogs && directory));
     return await use({ manifest, nodes: [], sideLogs });
   } finally {
-    fs.rmSync(directory, { recursive: true, force: true });
+    remove(directory);
   }
 }

@@ -11,6 +11,7 @@ import fs from 'node:fs';
 import net from 'node:net';
 import { digest } from '../base/digest.js';
 import { errorCode } from '../base/user-error.js';
+import { remove } from '../system/files.js';
 import { runtimeDirectory } from './address.js';
 import { dial, listen } from './sockets.js';
 
@@ -47,7 +48,7 @@ async function claim(directory: string): Promise<Release | undefined> {
     fs.renameSync(mine, directory);
   } catch (error) {
     server.close();
-    fs.rmSync(mine, { recursive: true, force: true });
+    remove(mine);
     if (errorCode(error) === 'ENOTEMPTY' || errorCode(error) === 'EEXIST') return undefined;
     throw error;
   }
@@ -73,7 +74,7 @@ async function attempt(subject: string): Promise<Release | net.Socket> {
     if (owner === undefined) continue;
     const connection = await dial(`${directory}/${owner}`);
     if (connection) return connection;
-    fs.rmSync(`${directory}/${owner}`, { force: true });
+    remove(`${directory}/${owner}`);
   }
 }
 

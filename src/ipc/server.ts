@@ -7,6 +7,7 @@ import * as v from 'valibot';
 import { mebibytes } from '../base/limits.js';
 import { describeError, UserError } from '../base/user-error.js';
 import { didYouMean } from '../graph/diagnostic.js';
+import { remove } from '../system/files.js';
 import { frame, LineSplitter } from './framing.js';
 import { type Caller, ERROR_CODES, type Handlers, type Method } from './protocol.js';
 import { RpcError } from './rpc-error.js';
@@ -168,7 +169,7 @@ class Connection {
 /** The caller holds the project's lock, so a socket that is there is a dead daemon's. Returns what stops listening. */
 export async function serve(file: string, options: ServerOptions): Promise<() => void> {
   const server = net.createServer({ allowHalfOpen: true }, (socket) => new Connection(socket, options));
-  fs.rmSync(file, { force: true });
+  remove(file);
   await listen(server, file);
   fs.chmodSync(file, 0o600);
   server.on('error', options.onFault);

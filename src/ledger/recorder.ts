@@ -7,7 +7,7 @@ import type { Run } from '../ninja/build-log.js';
 import { parseDepfile } from '../system/depfile.js';
 import { statOf, TICK_MS } from '../system/disk-input.js';
 import { A_DIRECTORY } from '../system/disk-readers.js';
-import { readIfThere } from '../system/files.js';
+import { readIfThere, remove } from '../system/files.js';
 import { Disk } from './disk.js';
 import { doubtful, type Entry } from './entries.js';
 import { type Fact, type Reading, UNSETTLED } from './facts.js';
@@ -149,7 +149,7 @@ export class Recorder {
     const { resolve, isFile } = this.disk;
     const file = reportOf(job);
     const text = file && readIfThere(joinPath(this.ledger.root, file))?.toString();
-    if (file) fs.rmSync(joinPath(this.ledger.root, file), { force: true });
+    if (file) remove(joinPath(this.ledger.root, file));
     if (edge.kind !== 'link')
       return {
         read: (text ? parseDepfile(text) : findsInputs(job) ? deps.inputsOf(key) : []).map(resolve),

@@ -1,6 +1,5 @@
 /** Asks a compiler which programs it runs and which directories it searches, and xcrun what it would run. */
 
-import fs from 'node:fs';
 import { digest } from '../base/digest.js';
 import type { Environment } from '../base/environment.js';
 import { unique } from '../base/lists.js';
@@ -8,6 +7,7 @@ import { baseName } from '../base/paths.js';
 import { commandLine, quote, splitWords } from '../base/shell.js';
 import type { Compile, Link } from '../emit/edges.js';
 import { privateDirectory } from '../emit/layout.js';
+import { remove } from '../system/files.js';
 import type { Toolchain } from './entries.js';
 import { languageNameOf, valuesOf } from './search-paths.js';
 
@@ -52,7 +52,7 @@ async function ask(command: string, { root, builddir, env, signal }: Asking): Pr
   await finished;
   clearTimeout(timer);
   signal.removeEventListener('abort', end);
-  fs.rmSync(scratch, { force: true });
+  remove(scratch);
   return Buffer.concat(chunks).toString();
 }
 

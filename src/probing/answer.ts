@@ -6,6 +6,7 @@ import { joinPath, projectPath } from '../base/paths.js';
 import type { Answer, Question } from '../graph/world/inquiries.js';
 import { statOf } from '../system/disk-input.js';
 import { stampReader } from '../system/disk-readers.js';
+import { remove } from '../system/files.js';
 import { runShell, type ShellSettings } from '../system/shell-run.js';
 import { CompilerProber } from './compiler.js';
 import { type Run, sharing } from './finding.js';
@@ -50,6 +51,6 @@ export async function answerAll(questions: readonly Question[], settings: ShellS
   try {
     return await Promise.all(questions.map(answer));
   } finally {
-    fs.rmSync(scratch, { recursive: true, force: true });
+    remove(scratch);
   }
 }

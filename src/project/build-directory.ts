@@ -7,7 +7,7 @@ import { digest } from '../base/digest.js';
 import { UserError } from '../base/user-error.js';
 import { privateDirectory } from '../emit/layout.js';
 import { ninjaLog } from '../ninja/build-log.js';
-import { readIfThere, realPath, replaceFile } from '../system/files.js';
+import { readIfThere, realPath, remove, replaceFile } from '../system/files.js';
 import { readStateIfSound } from './state.js';
 
 export function ownerFile(builddir: string): string {
@@ -54,7 +54,7 @@ export function claimBuildDirectory(builddir: string, root: string): boolean {
   fs.mkdirSync(privateDirectory(builddir), { recursive: true });
   fs.chmodSync(privateDirectory(builddir), 0o700);
   // The objects are of another checkout's sources, whatever their timestamps say.
-  if (owner !== undefined) fs.rmSync(ninjaLog(builddir), { force: true });
+  if (owner !== undefined) remove(ninjaLog(builddir));
   replaceFile(ownerFile(builddir), `${JSON.stringify({ version: 1, root })}\n`);
   return true;
 }

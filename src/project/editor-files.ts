@@ -12,7 +12,7 @@ import { PLATFORMS } from '../emit/platform.js';
 import type { Graph } from '../graph/graph.js';
 import type { GenerateOptions } from '../ipc/protocol.js';
 import { statOf } from '../system/disk-input.js';
-import { headOf } from '../system/files.js';
+import { headOf, remove } from '../system/files.js';
 import { forward, type ForwardJob } from '../system/forward.js';
 import { DatabaseNote } from './database-note.js';
 import { DATABASE } from './generator.js';
@@ -98,7 +98,7 @@ export class EditorFiles {
       return true;
     } finally {
       fs.closeSync(descriptor);
-      for (const leftover of [partial, aside]) fs.rmSync(leftover, { force: true });
+      for (const leftover of [partial, aside]) remove(leftover);
     }
   }
 }

@@ -8,7 +8,7 @@ import type { GenerateOptions } from '../ipc/protocol.js';
 import { logAsCurrent } from '../ninja/build-log.js';
 import { formatDepfile } from '../system/depfile.js';
 import { sameStats, statOf } from '../system/disk-input.js';
-import { hasContent, headOf, openIfThere, writeIfChanged } from '../system/files.js';
+import { hasContent, headOf, openIfThere, remove, writeIfChanged } from '../system/files.js';
 import { type Manifest, sameBytes } from './manifest.js';
 import { makeStateDirectory } from './state.js';
 
@@ -22,8 +22,7 @@ export function partialFileFor(root: string, file: string): string {
 export function removeOrphanedPartials(root: string): void {
   for (const name of fs.readdirSync(`${root}/${STATE_DIRECTORY}`)) {
     const file = `${root}/${STATE_DIRECTORY}/${name}`;
-    if (name.endsWith('.partial') && Date.now() - (statOf(file)?.mtimeMs ?? 0) > 60_000)
-      fs.rmSync(file, { force: true });
+    if (name.endsWith('.partial') && Date.now() - (statOf(file)?.mtimeMs ?? 0) > 60_000) remove(file);
   }
 }
 
@@ -87,14 +86,14 @@ export class ManifestFiles {
 
   /** Makes ninja regenerate, and so report the errors. */
   unstamp({ regeneration: { stamp } }: Manifest): void {
-    fs.rmSync(joinPath(this.root, stamp), { force: true });
+    remove(joinPath(this.root, stamp));
   }
 
   private replace(pieces: readonly Buffer[], size: number, mode: number): void {
     if (directoryName(this.file) !== this.root) fs.mkdirSync(directoryName(this.file), { recursive: true });
     if (isForeignManifest(this.file)) fs.copyFileSync(this.file, `${this.root}/${backupFor(this.file)}`);
     const partial = partialFileFor(this.root, this.file);
-    fs.rmSync(partial, { force: true });
+    remove(partial);
     const descriptor = fs.openSync(partial, 'wx', mode);
     // While it is open, the old manifest's blocks are not freed, which would otherwise hold up the rename.
     const old = openIfThere(this.file);
@@ -104,7 +103,7 @@ export class ManifestFiles {
       if (written < size) fs.writeFileSync(descriptor, Buffer.concat(pieces).subarray(written));
       fs.renameSync(partial, this.file);
     } catch (error) {
-      fs.rmSync(partial, { force: true });
+      remove(partial);
       throw error;
     } finally {
       fs.closeSync(descriptor);

@@ -3,6 +3,7 @@
 import fs from 'node:fs';
 import { baseName, directoryName } from '../base/paths.js';
 import { UserError } from '../base/user-error.js';
+import { remove } from '../system/files.js';
 import { listOf, removeLost } from '../system/lost-outputs.js';
 
 export interface AssetsJob {
@@ -26,7 +27,7 @@ export function collectAssets({ builddir, made, outputs, extras }: AssetsJob): v
   removeLost(builddir, extras, listOf(builddir, others));
   fs.mkdirSync(directory, { recursive: true });
   for (const name of names) {
-    fs.rmSync(`${directory}/${name}`, { recursive: true, force: true });
+    remove(`${directory}/${name}`);
     fs.renameSync(`${made}/${name}`, `${directory}/${name}`);
   }
 }

@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import { type DecodedText, encodeText } from '../base/text.js';
 import { UserError } from '../base/user-error.js';
-import { permissionsOf, writeIfChanged } from '../system/files.js';
+import { permissionsOf, remove, writeIfChanged } from '../system/files.js';
 import {
   decodeResource,
   errorAt,
@@ -71,8 +71,7 @@ export function fill(
 ): void {
   const bytes = fs.readFileSync(input);
   const mode = permissionsOf(input);
-  if (followsInput && fs.existsSync(output) && fs.statSync(output).mtimeMs < fs.statSync(input).mtimeMs)
-    fs.rmSync(output);
+  if (followsInput && fs.existsSync(output) && fs.statSync(output).mtimeMs < fs.statSync(input).mtimeMs) remove(output);
   if (bytes.toString('latin1', 0, 6) === 'bplist') return writeIfChanged(output, bytes, mode);
 
   // Later entries win.

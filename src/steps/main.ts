@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import { describeError, UserError } from '../base/user-error.js';
-import { writeBytes, type WriteJob } from '../system/files.js';
+import { remove, writeBytes, type WriteJob } from '../system/files.js';
 import { forward, type ForwardJob } from '../system/forward.js';
 import { sweep, type SweepJob } from '../system/lost-outputs.js';
 import { type AssetsJob, collectAssets } from './assets.js';
@@ -14,7 +14,7 @@ import { PlacedError } from './resource-text.js';
 /** Ninja leaves a step's data behind when the step fails, and it may hold a password. */
 function takeJob(file: string): unknown {
   const job: unknown = JSON.parse(fs.readFileSync(file, 'utf8'));
-  fs.rmSync(file);
+  remove(file);
   return job;
 }
 

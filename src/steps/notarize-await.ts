@@ -6,7 +6,7 @@ import { execa } from 'execa';
 import { baseName } from '../base/paths.js';
 import { redact } from '../base/secrets.js';
 import { UserError } from '../base/user-error.js';
-import { readIfThere, replaceFile } from '../system/files.js';
+import { readIfThere, remove, replaceFile } from '../system/files.js';
 
 export interface NotarizeJob {
   readonly product: string;
@@ -70,12 +70,12 @@ class Notary {
 
   async notarize(): Promise<void> {
     const { product, isBundle, accepted } = this.job;
-    fs.rmSync(accepted, { force: true });
+    remove(accepted);
     const id = await this.submission();
     const status = await this.verdict(id);
     if (status !== 'Accepted') {
       const log = await this.run('xcrun', ['notarytool', 'log', id, ...this.credentials.args]);
-      fs.rmSync(this.record, { force: true });
+      remove(this.record);
       throw new UserError(`Apple refused ${baseName(product)}: ${status}\n${log.output}`);
     }
     console.log(`Apple accepted ${baseName(product)}`);
@@ -95,7 +95,7 @@ class Notary {
       return earlier;
     }
     const archive = `${directory}/${baseName(product)}.zip`;
-    fs.rmSync(archive, { force: true });
+    remove(archive);
     await this.insist('zipping', 1, () => this.run('ditto', ['-c', '-k', '--keepParent', product, archive]));
     const { id = '' } = await this.insist('uploading', TRIES.upload, () => this.ask('submit', archive, 'id'));
     replaceFile(this.record, JSON.stringify({ version: 1, id, signing }));

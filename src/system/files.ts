@@ -14,6 +14,16 @@ export function readIfThere(file: string): Buffer | undefined {
   }
 }
 
+/** Deletes whatever is there, with all below it. On Node 24.11, `rmSync` alone leaves a dangling link in place. */
+export function remove(file: string): void {
+  try {
+    fs.unlinkSync(file);
+  } catch (error) {
+    // eslint-disable-next-line no-restricted-properties
+    if (errorCode(error) !== 'ENOENT') fs.rmSync(file, { recursive: true, force: true });
+  }
+}
+
 /** Replaces the file in one move, so that nobody reads half of it. */
 export function replaceFile(file: string, content: string | Buffer, mode?: number): void {
   const partial = `${file}.${process.pid}.partial`;
@@ -23,7 +33,7 @@ export function replaceFile(file: string, content: string | Buffer, mode?: numbe
     if (mode !== undefined) fs.chmodSync(partial, mode);
     fs.renameSync(partial, file);
   } catch (error) {
-    fs.rmSync(partial, { force: true });
+    remove(partial);
     throw error;
   }
 }

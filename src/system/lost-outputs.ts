@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import { directoryName, isWithin, joinPath } from '../base/paths.js';
-import { hasContent, readIfThere, replaceFile } from './files.js';
+import { hasContent, readIfThere, remove, replaceFile } from './files.js';
 
 export interface SweepJob {
   readonly builddir: string;
@@ -39,7 +39,7 @@ export function removeOutputs(builddir: string, files: readonly string[], spared
   for (const file of extras.filter((extra) => !spared.includes(extra)).concat(files)) {
     const stats = isReallyInside(builddir, file) && fs.lstatSync(file, { throwIfNoEntry: false });
     if (!stats || (stats.isDirectory() && spared.some((other) => isWithin(file, other)))) continue;
-    fs.rmSync(file, { recursive: true, force: true });
+    remove(file);
     count++;
     try {
       for (let above = directoryName(file); above !== builddir; above = directoryName(above)) fs.rmdirSync(above);

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { execaSync } from 'execa';
 import { directoryName } from '../base/paths.js';
 import { statOf } from './disk-input.js';
-import { permissionsOf } from './files.js';
+import { permissionsOf, remove } from './files.js';
 
 export type Content = { readonly from: string } | { readonly link: string } | { readonly text: string };
 
@@ -40,6 +40,6 @@ export function putInPlace(content: Content, file: string): void {
     if (fs.lstatSync(partial).isDirectory() && statOf(file)?.isDirectory()) fs.renameSync(file, old);
     fs.renameSync(partial, file);
   } finally {
-    for (const leftover of [partial, old]) fs.rmSync(leftover, { recursive: true, force: true });
+    for (const leftover of [partial, old]) remove(leftover);
   }
 }

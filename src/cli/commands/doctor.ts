@@ -5,6 +5,7 @@ import os from 'node:os';
 import { redact } from '../../base/secrets.js';
 import { UserError } from '../../base/user-error.js';
 import { HOST, type PlatformName } from '../../emit/platform.js';
+import { remove } from '../../system/files.js';
 import { checkSocket, checkWatchLimits } from '../doctor/daemon.js';
 import type { Finding } from '../doctor/finding.js';
 import { checkTools } from '../doctor/tools.js';
@@ -48,7 +49,7 @@ export async function doctor(directory: string | undefined, { json, platform = H
   const place = projectAt(directory);
   const interrupts = new Interrupts();
   const scratch = fs.realpathSync.native(fs.mkdtempSync(`${os.tmpdir()}/rave-doctor-`));
-  process.on('exit', () => fs.rmSync(scratch, { recursive: true, force: true }));
+  process.on('exit', () => remove(scratch));
   const stages = [
     () => checkTools(platform, scratch),
     () => Promise.all([checkSocket(place), checkWatchLimits(scratch)]),

@@ -7,6 +7,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { Script } from 'node:vm';
 import { runtimeDirectory } from '../../ipc/address.js';
+import { remove } from '../../system/files.js';
 import type { PROGRAMS } from './entry.js';
 
 /** Put in by the build: each bundle's file name and hash. V8 itself checks only the length. */
@@ -30,7 +31,7 @@ function saveCache(file: string, label: string, script: Script): void {
     fs.writeFileSync(partial, Buffer.concat([Buffer.from(label), script.createCachedData()]));
     fs.renameSync(partial, file);
   } finally {
-    fs.rmSync(partial, { force: true });
+    remove(partial);
   }
 }
 

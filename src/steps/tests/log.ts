@@ -2,6 +2,7 @@
 
 import fs from 'node:fs';
 import { directoryName } from '../../base/paths.js';
+import { remove } from '../../system/files.js';
 
 const END_BYTES = 16 * 1024;
 const END_LINES = 100;
@@ -13,7 +14,7 @@ export class Log {
   /** A new file each time, so that another run of the same test keeps its own. */
   constructor(readonly path: string) {
     fs.mkdirSync(directoryName(path), { recursive: true });
-    fs.rmSync(path, { force: true });
+    remove(path);
     this.descriptor = fs.openSync(path, 'a+');
   }
 

@@ -1,8 +1,8 @@
 /** The one test runner, behind `rave test` and `T/test`: runs tests side by side, reports each, and sums up. */
 
-import fs from 'node:fs';
 import os from 'node:os';
 import type { Writable } from 'node:stream';
+import { remove } from '../../system/files.js';
 import { Log } from './log.js';
 import { repeatLogs, type TestCase, type TestResult } from './model.js';
 import { Supervisor } from './supervisor.js';
@@ -48,10 +48,10 @@ class Runner {
       return this.print([this.line('not run', `${test.name}: did not build`)]);
     }
     if (repeat === 1) return void (await this.once(test));
-    fs.rmSync(repeatLogs(test.log), { recursive: true, force: true });
+    remove(repeatLogs(test.log));
     for (let round = 1; round <= repeat && !signal.aborted; round++) {
       const log = `${repeatLogs(test.log)}/${round}.log`;
-      if (await this.once({ ...test, name: `${test.name} #${round}`, log })) fs.rmSync(log, { force: true });
+      if (await this.once({ ...test, name: `${test.name} #${round}`, log })) remove(log);
     }
   }
 
