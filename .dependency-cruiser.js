@@ -1,5 +1,8 @@
 /** Data flows one way, so a folder of src may import only from those before it. */
-const FOLDERS = 'base system graph steps emit ipc ninja ledger probing project builder daemon lsp init cli'.split(' ');
+const FOLDERS =
+  'base system graph modules steps emit ipc ninja ledger store probing dependencies project builder daemon lsp init cli'.split(
+    ' ',
+  );
 
 export default {
   forbidden: [
