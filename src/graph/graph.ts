@@ -1,20 +1,20 @@
 /** The evaluated targets, with the names between them resolved. */
 
-import { LIMITS } from '../base/limits.js';
 import { ListFilter } from '../base/list-memos.js';
 import { addTo, append } from '../base/lists.js';
-import { findCycles, reach, showCycle, topologicalOrder } from '../base/walk.js';
-import { type Diagnostic, didYouMean, error, warning } from './diagnostic.js';
+import { reach, topologicalOrder } from '../base/walk.js';
+import type { Diagnostic } from './diagnostic.js';
 import {
-  gathersResources,
   hasProduct,
   type Library,
   libraryKind,
   type Named,
   type Reference,
+  type Slice,
   sliceFor,
   type Variant,
 } from './model.js';
+import { ReferenceChecks } from './reference-checks.js';
 
 /** The only variables that steps take from the environment. */
 export const TOOL_VARIABLES = ['CC', 'CXX', 'AR', 'LIPO', 'CODESIGN', 'LAUNCHER', 'RAVE_LINK_JOBS'] as const;
@@ -63,7 +63,7 @@ function sameNames(a: Variant, b: Variant | undefined): boolean {
       hasProduct(variant),
       libraryKind(variant),
       variant.slices.map(({ arch }) => arch),
-      variant.references.map(({ name, use, arch, config }) => [name, use, arch, config]),
+      variant.references.map(({ name, use, arch, config, forTests }) => [name, use, arch, config, forTests]),
     ]);
   return Object.is(a, b) || (b !== undefined && outward(a) === outward(b));
 }
@@ -84,7 +84,6 @@ export class Graph implements Contents {
   readonly secrets: readonly string[];
   private readonly names: Names;
   private readonly withRemarks: ListFilter<Variant>;
-  private readonly suggestions = new Map<string, string | undefined>();
   private readonly nodes = new Map<string | undefined, Map<Variant, Node>>();
   private lastMark = 0;
 
@@ -119,6 +118,7 @@ export class Graph implements Contents {
     const referrers = new Map<string, Referrer[]>();
     const problems: Diagnostic[] = [];
     const libraryKinds = new Set<Library['kind']>();
+    const checks = new ReferenceChecks(this);
     let embeds = false;
     for (const variant of this.variants) {
       const kind = libraryKind(variant);
@@ -127,11 +127,11 @@ export class Graph implements Contents {
         const { name, config } = variant;
         addTo(referrers, reference.name, { name, config, use: reference.use, wants: reference.config });
         embeds ||= reference.use === 'embed';
-        const problem = this.check(variant, reference);
+        const problem = checks.check(variant, reference);
         if (problem) problems.push(problem);
       }
     }
-    return { referrers, libraryKinds, problems: embeds ? problems.concat(this.containmentCycles()) : problems };
+    return { referrers, libraryKinds, problems: embeds ? problems.concat(checks.containmentCycles()) : problems };
   }
 
   get libraryKinds(): Names['libraryKinds'] {
@@ -161,6 +161,14 @@ export class Graph implements Contents {
     ));
   }
 
+  /** What its test programs link: `linked`, with what `for_tests` requires. That may come before the variant. */
+  linkedByTests(variant: Variant, arch: string | undefined): readonly Variant[] {
+    const start = this.testNode(variant, arch);
+    return topologicalOrder(start, (node) => this.neighbours(node, arch).requires)
+      .slice(1)
+      .map((node) => node.variant);
+  }
+
   /** The variants and all they require, where nothing is reached through a library that `stops` holds for. */
   requiredUpTo(
     variants: readonly Variant[],
@@ -177,9 +185,18 @@ export class Graph implements Contents {
 
   /** Those whose exported headers it sees, nearest first: itself only where it reaches itself. */
   visible(variant: Variant, arch: string | undefined): Variant[] {
+    return this.seenFrom(this.node(variant, arch), arch);
+  }
+
+  /** Those whose exported headers its test programs see, itself first. */
+  visibleToTests(variant: Variant, arch: string | undefined): Variant[] {
+    return this.seenFrom(this.testNode(variant, arch), arch);
+  }
+
+  private seenFrom(start: Node, arch: string | undefined): Variant[] {
     // This runs for every target over all that it reaches, and marks are several times faster than a Set.
     const mark = ++this.lastMark;
-    const queue = [this.node(variant, arch)];
+    const queue = [start];
     const found: Variant[] = [];
     for (let index = 0, node = queue[0]; node; node = queue[++index]) {
       const { sees } = node.neighbours ?? this.neighbours(node, arch);
@@ -213,86 +230,28 @@ export class Graph implements Contents {
     return node;
   }
 
+  /** A variant's tests are like one more target, which requires the variant. */
+  private testNode(variant: Variant, arch: string | undefined): Node {
+    const slice = sliceFor(variant, arch);
+    const { requires, sees } = this.resolve(slice.forTests ?? slice, variant.config, arch);
+    const own = this.node(variant, arch);
+    return { variant, mark: 0, neighbours: { requires: [own, ...requires], sees: [own, ...sees] }, linked: undefined };
+  }
+
   private neighbours(node: Node, arch: string | undefined): Neighbours {
-    if (node.neighbours) return node.neighbours;
+    return (node.neighbours ??= this.resolve(sliceFor(node.variant, arch), node.variant.config, arch));
+  }
+
+  private resolve(slice: Slice, config: string | undefined, arch: string | undefined): Neighbours {
     const resolve = (names: readonly Named[]): Node[] => {
       const found: Node[] = [];
       for (const { name } of names) {
-        const variant = this.find(name, node.variant.config);
+        const variant = this.find(name, config);
         if (variant) found.push(this.node(variant, arch));
       }
       return found;
     };
-    const slice = sliceFor(node.variant, arch);
     const requires = resolve(slice.requires);
-    return (node.neighbours = { requires, sees: requires.concat(resolve(slice.requiredHeaders)) });
-  }
-
-  private check(
-    { name: user, config: own }: Variant,
-    { name, span, use, arch, config }: Reference,
-  ): Diagnostic | undefined {
-    const found = this.find(name, config);
-    if (found) {
-      if (use === 'require' && sliceFor(found, arch).arch !== arch) {
-        const lack = arch === undefined ? `is split by arch, and '${user}' is not` : `has no arch '${arch}'`;
-        return error(span, `'${name}' ${lack}`, "give both the same 'arch' block");
-      }
-      if (use === 'require' && libraryKind(found) === 'module') {
-        const hint = "a module is loaded with dlopen; 'require_headers' sees its headers, and 'copy @NAME' bundles it";
-        return error(span, `'${name}' is a module, which cannot be required`, hint);
-      }
-      if (use === 'install' && !hasProduct(found)) return error(span, `'${name}' has no product to install`);
-      if (use === 'embed' && !hasProduct(found)) return warning(span, `'${name}' has no executable or bundle to embed`);
-      return undefined;
-    }
-    // A global transform may name a tool that some configs lack, so tools are checked where they are used.
-    if (use === 'tool' && this.targets.has(name)) {
-      if (config === own) return undefined;
-      const configs = this.targets.get(name)?.flatMap((each) => each.config ?? []) ?? [];
-      return error(span, `'${name}' has no config '${config}'`, `it has ${configs.join(', ') || 'none'}`);
-    }
-    const report = use === 'embed' ? warning : error;
-    if (!this.targets.has(name)) return report(span, `unknown target '${name}'`, this.suggest(name));
-    const lack = config === undefined ? `has configs, and '${user}' has none` : `has no config '${config}'`;
-    return report(span, `'${name}' ${lack}`, "give both the same 'config' block");
-  }
-
-  private suggest(name: string): string | undefined {
-    // Each guess looks at every target.
-    if (!this.suggestions.has(name) && this.suggestions.size < LIMITS.errorsPerFile)
-      this.suggestions.set(name, didYouMean(name, this.targets.keys()));
-    return this.suggestions.get(name);
-  }
-
-  private containmentCycles(): Diagnostic[] {
-    const embedded = (product: Variant): { inner: Variant; owner: Variant; reference: Reference }[] =>
-      (gathersResources(product) ? this.linked(product, product.slices[0].arch) : []).flatMap((owner) =>
-        owner.references.flatMap((reference) => {
-          const inner = reference.use === 'embed' && this.find(reference.name, owner.config);
-          return inner && hasProduct(inner) ? [{ inner, owner, reference }] : [];
-        }),
-      );
-    const cycles = findCycles(this.variants.filter(hasProduct), (product) =>
-      embedded(product).map(({ inner }) => inner),
-    );
-    return cycles.map((cycle) => {
-      const hops = cycle.map((product, index) => ({
-        product,
-        via: embedded(product).find(({ inner }) => inner === cycle[(index + 1) % cycle.length]),
-      }));
-      const path = hops.flatMap(({ product, via }) =>
-        via && via.owner !== product ? [product.name, via.owner.name] : [product.name],
-      );
-      const hint =
-        path.length > cycle.length
-          ? "'require' brings a target's resources along; 'require_headers' does not"
-          : undefined;
-      return error(
-        hops.at(-1)?.via?.reference.span,
-        `'${path[0]}' would contain itself through a cycle: ${showCycle(path)}`,
-        hint,
-      );
-    });
+    return { requires, sees: requires.concat(resolve(slice.requiredHeaders)) };
   }
 }

@@ -76,6 +76,8 @@ export interface Match {
   readonly plain?: string | undefined;
   /** For `@NAME`, the target whose product it means. */
   readonly target?: string;
+  /** In `sources`, the flags of its line, joined as a variable's are. */
+  readonly flags?: Value;
 }
 
 export interface Delivery extends Match {
@@ -205,6 +207,8 @@ export interface Slice {
   readonly library: Library | undefined;
   readonly prefix: Placed | undefined;
   readonly notarization: Notarization | undefined;
+  /** The slice as its test programs have it, where it has `for_tests`. Its `sources` are only those of the blocks. */
+  readonly forTests?: Slice;
 }
 
 /** A target in one config. */
@@ -228,6 +232,8 @@ export interface Variant {
 
 export interface Reference extends Named {
   readonly use: 'require' | 'headers' | 'embed' | 'tool' | 'install';
+  /** It stands in `for_tests`. */
+  readonly forTests?: true;
   /** The user's own, except in `${@NAME/CONFIG}`. */
   readonly config: string | undefined;
   readonly arch: string | undefined;

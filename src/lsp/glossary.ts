@@ -10,7 +10,9 @@ export const PROBE_RESULTS: ReadonlyMap<string, string> = new Map([
   ['sizeof', "The type's size, or 0."],
   ['compiles', '1 if the file compiles, else 0.'],
   ['links', '1 if the file compiles and links, else 0.'],
-  ['package', '1 if pkg-config has the package, else 0.'],
+  ['holds', '1 if the constant expression compiles and is true, else 0.'],
+  ['package', '1 if pkg-config, or CMake for a name with ::, has the package, else 0.'],
+  ['program', 'The path of the first that is on PATH, or 0.'],
 ]);
 
 const OF_STEPS = new Map([

@@ -49,7 +49,7 @@ function nodeOf({ graph, manifest }: Snapshot, variant: Variant): TargetNode {
   const named = (use: Reference['use']): string[] =>
     unique(
       references
-        .filter((each) => each.use === use && graph.find(each.name, each.config))
+        .filter((each) => each.use === use && !each.forTests && graph.find(each.name, each.config))
         .map((each) => labelOf(each.name, each.config)),
     );
   return {

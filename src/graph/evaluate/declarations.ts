@@ -71,6 +71,25 @@ export class Declarations {
     };
   }
 
+  /** Where these lines are those of `for_tests`: the slice with what they add. */
+  forTests(slice: Slice): Slice {
+    const { transforms } = slice;
+    const sources = this.generations.transformed(this.matches('sources', [...transforms.keys()]), transforms, false);
+    return {
+      ...slice,
+      sources,
+      includes: slice.includes.concat(this.includes()),
+      oddNeighbours: slice.oddNeighbours.concat(
+        sources.flatMap(({ entries }) => this.finder.oddHeadersBeside(entries)),
+      ),
+      requires: slice.requires.concat(this.names('require')),
+      requiredHeaders: slice.requiredHeaders.concat(this.names('require_headers')),
+      libraries: slice.libraries.concat(this.names('libraries')),
+      frameworks: slice.frameworks.concat(this.names('frameworks')),
+      generated: this.generations.result(),
+    };
+  }
+
   private each<T>(command: CommandName, read: (word: Word) => T | undefined): readonly T[] {
     const lines = this.lines.get(command);
     if (!lines) return NONE;
@@ -98,7 +117,8 @@ export class Declarations {
     const read = (word: Word, value: Value): Match => matcher.match(word, value, directoryEndings);
     if (command === 'prelude') return this.each(command, (word) => read(word, this.expander.word(word)));
     const matches: Match[] = [];
-    for (const { args } of lines) append(matches, matcher.line(args, read));
+    for (const { args } of lines)
+      append(matches, command === 'sources' ? matcher.lineWithFlags(args, read) : matcher.line(args, read));
     return matches;
   }
 

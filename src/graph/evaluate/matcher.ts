@@ -4,6 +4,7 @@ import { sameItems } from '../../base/lists.js';
 import { baseName, directoryName } from '../../base/paths.js';
 import { unmark } from '../../base/shell.js';
 import { warning } from '../diagnostic.js';
+import { languageOf } from '../languages.js';
 import type { Match, Tree, Value } from '../model.js';
 import type { Word } from '../syntax/lexer.js';
 import { type Entry, escapeGlob, hasWildcard } from '../world/glob.js';
@@ -14,8 +15,8 @@ export class Matcher {
   constructor(
     private readonly expander: Expander,
     private readonly finder: Finder,
-    /** Paths that exist only once they are built. */
-    private readonly built: readonly string[] = [],
+    /** Whether a path exists only once it is built. */
+    private readonly isBuilt: (path: string) => boolean = () => false,
   ) {}
 
   /** `read` gives the match of each word that is no exclusion. */
@@ -47,6 +48,24 @@ export class Matcher {
     return matches.map((match) => ({ ...match, entries: without(match.entries, excluded) }));
   }
 
+  /** Like `line`, where the words that are flags go to each match of the others. */
+  lineWithFlags(words: readonly Word[], read: (word: Word, value: Value) => Match): Match[] {
+    const flags: Value[] = [];
+    const matches = this.line(words, (word, value): Match => {
+      if (!this.isFlag(word, value)) return read(word, value);
+      flags.push(value);
+      return { span: word, entries: [], flags: value };
+    });
+    const first = matches.find((match) => match.flags);
+    if (!first) return matches;
+    if (flags.length === matches.length) {
+      const hint = "flags apply to the files of their own line; write 'add FLAGS …' for all files";
+      this.expander.diagnostics.push(warning(first.span, 'this line has flags, but no files', hint));
+    }
+    const joined = this.expander.join(flags, ' ', first.span);
+    return matches.flatMap((match) => (match.flags ? [] : { ...match, flags: joined }));
+  }
+
   /** For lines whose words may also be `@NAME` or a directory. */
   sources(words: readonly Word[]): Match[] {
     return this.line(words, (span, value) => {
@@ -69,8 +88,16 @@ export class Matcher {
 
   private find(span: Word, value: Value, optional: boolean): readonly Entry[] {
     const path = unmark(value.marked);
-    if (this.built.includes(path)) return [{ path, isDirectory: false }];
+    if (this.isBuilt(path)) return [{ path, isDirectory: false }];
     return this.finder.find(value, span, this.expander.diagnostics, { optional });
+  }
+
+  private isFlag(word: Word, value: Value): boolean {
+    const text = unmark(value.marked);
+    if (text[0] !== '-' || value.fromRoot || !value.known) return false;
+    // A pattern such as -*.c stays one while it matches nothing.
+    if (hasWildcard(text) && languageOf(text)) return false;
+    return this.finder.find(value, word, [], { optional: true }).length === 0;
   }
 
   /** What follows the `!`, unless the whole word matches a file. */

@@ -13,6 +13,7 @@ import type { Finder } from './finder.js';
 import { Matcher } from './matcher.js';
 import { mistakesInLines } from './mistakes.js';
 import { expandName } from './names.js';
+import { misplacedLines } from './placement.js';
 import { forPlatform } from './platforms.js';
 
 export interface Outline {
@@ -22,6 +23,8 @@ export interface Outline {
   readonly files: readonly string[];
   readonly diagnostics: readonly Diagnostic[];
 }
+
+const OPENS_A_SECTION = new Set(['target', 'extend', 'config', 'arch']);
 
 interface Load {
   readonly file: string;
@@ -103,7 +106,7 @@ export class Outliner {
     const outline: FileOutline = {
       sections: [],
       loads: [],
-      diagnostics: parsed.diagnostics.concat(mistakesInLines(parsed.lines)),
+      diagnostics: parsed.diagnostics.concat(misplacedLines(parsed.lines), mistakesInLines(parsed.lines)),
     };
     const expander = new Expander(this.world, outline.diagnostics);
     this.collect(forPlatform(parsed.lines, this.platform, expander), blocks, undefined, outline, expander);
@@ -125,7 +128,7 @@ export class Outliner {
     let run: Line[] | undefined;
     if (opened) into.sections.push({ ...blocks, opened, lines: (run = []) });
     for (const line of lines) {
-      if (line.block && line.command !== 'if' && line.command !== 'unless') {
+      if (line.block && OPENS_A_SECTION.has(line.command)) {
         const names = blockNames(line, expander);
         const inner = narrow(blocks, line, [...names.keys()], into.diagnostics);
         if (inner) this.collect(line.block, inner, { command: line.command, names }, into, expander);

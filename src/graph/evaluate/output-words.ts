@@ -22,8 +22,10 @@ export function variantsOf(targets: Targets): Variant[] {
 /** The variant and all whose outputs it sees, nearest first. */
 export function reachedBy(variant: Variant, targets: Targets): Variant[] {
   const next = ({ references }: Variant): Variant[] =>
-    references.flatMap(({ name, use, config }) =>
-      use === 'require' || use === 'headers' ? (targets.get(name)?.find((each) => each.config === config) ?? []) : [],
+    references.flatMap(({ name, use, config, forTests }) =>
+      (use === 'require' || use === 'headers') && !forTests
+        ? (targets.get(name)?.find((each) => each.config === config) ?? [])
+        : [],
     );
   return [...reach([variant], next)];
 }

@@ -20,6 +20,7 @@ import { slotNames } from './actions.js';
 import { Declarations } from './declarations.js';
 import { Expander, plainValue } from './expansion.js';
 import type { Finder } from './finder.js';
+import { withTestLines } from './for-tests.js';
 import { Generations } from './generation.js';
 import { Inquirer, type Toolchain } from './inquirer.js';
 import { runLines } from './late.js';
@@ -62,19 +63,19 @@ export function evaluateVariant(
     const lines = new Map<CommandName, Line[]>();
     runLines(context, linesFor(sections, config, arch), (line) => addTo(lines, line.command, line));
 
-    const matcher = new Matcher(
-      expander,
-      finder,
-      expansions.map(({ output }) => output),
-    );
+    const built = (path: string): boolean => expansions.some(({ output }) => output === path);
+    const matcher = new Matcher(expander, finder, built);
     const generations = new Generations(expander, matcher, {
       base,
       folder,
       arch: others.length > 0 ? arch : undefined,
     });
-    const declarations = new Declarations(lines, expander, finder, matcher, generations, toolchain.name);
-    const slice = declarations.slice({ arch, variables, expansions, packages: inquirer.packages });
-    mistakesInLibraries(slice.libraries, diagnostics);
+    const declarationsOf = (declared: ReadonlyMap<CommandName, readonly Line[]>): Declarations =>
+      new Declarations(declared, expander, finder, matcher, generations, toolchain.name);
+    const own = declarationsOf(lines).slice({ arch, variables, expansions, packages: inquirer.packages });
+    const testBlocks = lines.get('for_tests');
+    const slice = testBlocks ? withTestLines(own, testBlocks, context, declarationsOf) : own;
+    mistakesInLibraries((slice.forTests ?? slice).libraries, diagnostics);
     return slice;
   };
 
@@ -103,6 +104,12 @@ function referencesOf(slice: Slice, config: string | undefined): Reference[] {
   };
   for (const { name, span } of requires) references.push({ name, span, use: 'require', arch, config });
   for (const { name, span } of requiredHeaders) references.push({ name, span, use: 'headers', arch, config });
+  if (slice.forTests) {
+    for (const { name, span } of slice.forTests.requires.slice(requires.length))
+      references.push({ name, span, use: 'require', forTests: true, arch, config });
+    for (const { name, span } of slice.forTests.requiredHeaders.slice(requiredHeaders.length))
+      references.push({ name, span, use: 'headers', forTests: true, arch, config });
+  }
   addProducts(resources, 'embed');
   addProducts(installs, 'install');
   if (!generated && transforms.size + actions.size + testCommands.size === 0) return references;

@@ -15,6 +15,7 @@ export const COMMANDS = {
   platform: { usage: 'NAME…', summary: 'Lines for linux or for macos only.', opensBlock: true },
   if: { usage: 'VALUE', summary: 'Lines for when VALUE is not empty, 0, OFF, NO or FALSE.', opensBlock: true },
   unless: { usage: 'VALUE', summary: 'Lines for when VALUE is empty, 0, OFF, NO or FALSE.', opensBlock: true },
+  for_tests: { usage: '', summary: "Lines for the target's test programs alone.", opensBlock: true },
   load: { usage: 'GLOB…', summary: 'Reads more .rave files. No match is fine.' },
   set: { usage: 'NAME VALUE…', summary: 'Assigns a variable.' },
   add: { usage: 'NAME VALUE…', summary: 'Appends to a variable, after a space.' },
@@ -28,20 +29,28 @@ export const COMMANDS = {
   probe: {
     usage: 'NAME KIND ARGUMENT…',
     summary:
-      'Assigns what the compiler finds. KIND is header, symbol, library, flag, sizeof, compiles, links or package.',
+      'Assigns what the compiler finds. KIND is header, symbol, library, flag, sizeof, holds, compiles, links, package or program.',
   },
-  sources: { usage: 'GLOB…', summary: 'Files to compile.' },
+  sources: { usage: 'GLOB…', summary: 'Files to compile. A word that starts with - is a flag for them.' },
   headers: { usage: 'GLOB…', summary: 'Headers that dependents include as <TARGET/name.h>.' },
   include: { usage: 'DIR…', summary: 'Header directories, for the target and its dependents.' },
   require: { usage: 'NAME…', summary: 'Links these targets, sees their headers and bundles their resources.' },
   require_headers: { usage: 'NAME…', summary: "Sees these targets' headers, without linking." },
   prelude: { usage: 'GLOB…', summary: 'A header that is precompiled and included first.' },
   libraries: { usage: 'NAME…', summary: 'Links with -lNAME, or with a .a file.' },
-  package: { usage: 'SPEC…', summary: "Compiles and links with pkg-config's flags for these packages." },
+  package: {
+    usage: 'SPEC…',
+    summary: "Compiles and links with these packages: pkg-config's, or CMake's for a name with ::.",
+  },
+  dependency: {
+    usage: 'NAME SOURCE [ARGUMENT…]',
+    summary: "Has a folder, archive or git commit built by its own build system, for the 'package' lines after it.",
+  },
   frameworks: { usage: 'NAME…', summary: 'Links with -framework NAME.' },
   executable: { usage: 'PATH', summary: 'Links and signs a program.' },
   static_library: { usage: 'NAME', summary: 'Makes libNAME.a.' },
-  shared_library: { usage: 'NAME [VERSION]', summary: 'Makes libNAME.so, or libNAME.dylib.' },
+  shared_library: { usage: 'NAME [VERSION] [SOVERSION]', summary: 'Makes libNAME.so, or libNAME.dylib.' },
+  symbols: { usage: 'FILE', summary: "The version script, or on macOS the exported symbols, of the target's link." },
   module: { usage: 'PATH', summary: 'Makes a plug-in for dlopen.' },
   prefix: { usage: 'PATH', summary: 'Makes a bundle: executable, files and copy are relative to PATH.' },
   files: { usage: 'SOURCE… DEST', summary: 'Resources, transformed on the way.' },
@@ -55,6 +64,9 @@ export const COMMANDS = {
   generate: { usage: 'OUTPUT [INPUT…] COMMAND', summary: 'A step that makes sources, headers or other files.' },
   configure: { usage: 'TEMPLATE OUTPUT', summary: 'Fills in @NAME@ and #cmakedefine, at generation time.' },
   install: { usage: 'SOURCE… DEST', summary: "What 'rave install' copies to DEST under the prefix." },
+  install_as: { usage: 'SOURCE PATH', summary: 'Installs one file under another name.' },
+  install_link: { usage: 'TEXT PATH', summary: 'Installs a symbolic link at PATH that holds TEXT.' },
+  cmake_package: { usage: 'NAME VERSION', summary: "Installs the target as NAME::TARGET, for CMake's find_package." },
   pkgconfig: { usage: 'NAME VERSION DESCRIPTION', summary: "Installs pkgconfig/NAME.pc beside the target's library." },
 } as const satisfies Record<string, CommandSyntax>;
 
@@ -70,7 +82,7 @@ export function syntaxOf(name: CommandName): CommandSyntax {
 
 export function usageOf(name: CommandName): string {
   const { usage, opensBlock } = syntaxOf(name);
-  return `${name} ${usage}${opensBlock ? ' {' : ''}`;
+  return [name, usage, opensBlock && '{'].filter(Boolean).join(' ');
 }
 
 const arities = new Map<string, { readonly least: number; readonly most: number }>();
@@ -79,7 +91,7 @@ const arities = new Map<string, { readonly least: number; readonly most: number 
 export function arityOf(usage: string): { readonly least: number; readonly most: number } {
   let arity = arities.get(usage);
   if (arity) return arity;
-  const parts = usage.split(' ');
+  const parts = usage.split(' ').filter(Boolean);
   const least = parts.filter((part) => !part.startsWith('[')).length;
   arities.set(usage, (arity = { least, most: usage.includes('…') ? Infinity : parts.length }));
   return arity;

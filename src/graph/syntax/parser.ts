@@ -56,7 +56,8 @@ export function parse(file: string, content: string): ParsedFile {
         return { lines: [], diagnostics };
       }
       const block: Line[] = [];
-      if (wantsBlock && args.length > 0 && !problem) siblings.push({ command, head, args, block });
+      if (wantsBlock && (args.length > 0 || command === 'for_tests') && !problem)
+        siblings.push({ command, head, args, block });
       open.push({ head, lines: block });
       braceWasMissing = !hasBrace;
     } else if (command && !wantsBlock && !problem && !checkArguments(command, head, args)) {
@@ -99,7 +100,7 @@ function checkArguments(command: CommandName, head: Word, args: readonly Word[])
   const wanted = args.length > most ? most : least;
   const bound = least === most ? '' : args.length > most ? 'at most ' : 'at least ';
   const count = `${bound}${wanted} argument${wanted === 1 ? '' : 's'}`;
-  const advice = args.length > wanted ? ', with quotes around an argument that has spaces' : '';
+  const advice = args.length > wanted && wanted > 0 ? ', with quotes around an argument that has spaces' : '';
   return error(
     args[wanted] ?? head,
     `'${command}' takes ${count}, not ${args.length}`,
