@@ -1,5 +1,6 @@
 import net from 'node:net';
 import { once } from 'node:events';
+import { withoutDependencyFlags } from '../../src/base/dependency-flags.ts';
 import { LIPO, MACH_O_ARCHS, MACH_O_TOOLS, useAppleTools } from '../rig/apple.js';
 import { evaluate, target } from '../rig/evaluation.js';
 import { app, MAIN, printing, Project } from '../rig/project.js';
@@ -227,4 +228,33 @@ test('a header from expand can be exported, and an unrelated variable recompiles
   t.deepEqual(await project.steps('rave build app'), ['Expand v.h']);
   project.edit('default.rave', 'set V 4', 'set V 5');
   t.is(await project.output('rave run app'), '5');
+});
+
+test("a Makefile's depfile flags are dropped, so a system header still counts", async (t) => {
+  for (const [given, left] of [
+    ["-O2 -MMD -MP -MF 'a b.d' -MTx -MQ y -g", '-O2 -g'],
+    ['-Wp,-MMD,x.d,-DKEPT -Wp,-MT,x -Wp,-MD -Wp,y.d', '-Wp,-DKEPT'],
+    ['-Xpreprocessor -MD -Xpreprocessor x.d --write-user-dependencies -Xlinker -M', '-Xlinker -M'],
+    ['-MF $(echo a b) $(tool -MD x)  `tool -MP`', '$(tool -MD x) `tool -MP`'],
+    ["-DA='x  -MD'  -MJ x.json", "-DA='x  -MD'  -MJ x.json"],
+  ])
+    t.is(withoutDependencyFlags(given), left);
+
+  const lines = 'set CC "cc -MMD"\nadd C_FLAGS "-MP -MT other -isystem vendor"';
+  const project = new Project(t, app(lines, { 'src/main.c': printing('N', '#include <n.h>') }));
+  for (const value of ['1', '2']) {
+    project.write({ 'vendor/n.h': `#define N ${value}\n` });
+    t.is(await project.output('rave run app'), value);
+  }
+});
+
+needs('clang')('no flag that Rave adds to plain assembly makes clang warn', async (t) => {
+  const project = new Project(t, {
+    'default.rave':
+      target('export FLAGS -DOFFERED', 'lib') +
+      target('set CC clang\nadd FLAGS -Werror\nrequire lib\ngenerate b.s a.s "cp ${in} ${out}"\nsources a.s'),
+    'a.s': '.data\n',
+  });
+  await project.run('rave gen -b build');
+  t.notRegex(await project.run('rave build t'), /warning/);
 });

@@ -1,5 +1,6 @@
 /** Sources to objects. */
 
+import { withoutDependencyFlags } from '../../base/dependency-flags.js';
 import { digest } from '../../base/digest.js';
 import { unique } from '../../base/lists.js';
 import { baseName, contained, directoryName, isWithin } from '../../base/paths.js';
@@ -51,6 +52,9 @@ export interface Objects {
 /** With more objects than this, links name one file that lists them, which keeps a large manifest quick to load. */
 const MOST_UNLISTED = 12;
 
+/** clang warns of each flag that plain assembly has no use for, ours and the offered ones too. GCC ignores this. */
+const QUIET_ASSEMBLY = '-Wno-unused-command-line-argument';
+
 function preludeFor(
   scope: Scope,
   { preludes }: Slice,
@@ -94,7 +98,7 @@ export function compileSources(scope: Scope, { test, slice, view, groups, genera
   const compiles = inLayers(scope, groups).map((group, index): Compile => {
     const { language, beside, directory, names, layer = '' } = group;
     const tool = language.isCxx ? 'CXX' : 'CC';
-    const compiler = scope.tool(slice, tool);
+    const compiler = withoutDependencyFlags(scope.tool(slice, tool));
     const own = commandLine(
       scope.flags(slice, 'FLAGS'),
       scope.flags(slice, language.flags),
@@ -103,7 +107,7 @@ export function compileSources(scope: Scope, { test, slice, view, groups, genera
     const { flags: offered, files } = withOffers(own, language.flags, offer, view.offers);
     const launcher = scope.tool(slice, 'LAUNCHER');
     const arch = scope.archFlag(slice, launcher, compiler, offered);
-    const flags = arch ? commandLine(arch, offered) : offered;
+    const flags = commandLine(arch, withoutDependencyFlags(offered), !language.hasHeaders && QUIET_ASSEMBLY);
     const prelude = preludeFor(scope, slice, language, compiler, flags);
     const inputs = scope.filesOf(slice, 'FLAGS', language.flags, tool, 'LAUNCHER');
     for (const file of files) if (!inputs.includes(file)) inputs.push(file);
