@@ -11,6 +11,10 @@ export interface Compile {
   readonly launcher: string;
   readonly compiler: string;
   readonly flags: string;
+  /** Its outputs hold neither the checkout's path nor the build directory's. */
+  readonly trimsPaths: boolean;
+  /** Assignments that go before the command. */
+  readonly environment?: string;
   readonly prelude: Prelude | undefined;
   /** Searched for `#include "…"`. */
   readonly quoteDirectories: readonly string[];
@@ -45,6 +49,8 @@ export interface Link {
   /** Shell text that follows the objects, and goes into a response file with them. Its files are among `inputs`. */
   readonly archives: string;
   readonly flags: string;
+  /** As for a compile. */
+  readonly trimsPaths?: boolean;
   readonly outputs: readonly [string];
   readonly inputs: readonly string[];
   /** Shared libraries that are built here. Their interfaces stand for them in `inputs`. */

@@ -180,7 +180,13 @@ export class ManifestWriter {
     const { sourceDirectory, includes, includeRoot, headerTracking, prelude } = edge;
     let before = '';
     let command = value(
-      commandLine(edge.launcher, edge.compiler, prelude && `-include ${quote(prelude.stub)}`, edge.flags),
+      commandLine(
+        edge.environment,
+        edge.launcher,
+        edge.compiler,
+        prelude && `-include ${quote(prelude.stub)}`,
+        edge.flags,
+      ),
     );
     let more = '';
     for (const directory of edge.quoteDirectories) command += ` -iquote ${value(quotePath(directory))}`;

@@ -1,5 +1,6 @@
-import { target } from '../rig/evaluation.js';
-import { Project } from '../rig/project.js';
+import fs from 'node:fs';
+import { evaluate, target } from '../rig/evaluation.js';
+import { app, Project } from '../rig/project.js';
 import { needs, test } from '../rig/test.js';
 
 const here = (name) => `static const char ${name}[] = __FILE__;\n`;
@@ -58,4 +59,39 @@ needs('ccache')("they share ccache's results, and plain ninja still follows a ge
   await second.run('ninja app');
   t.regex(await second.output('build/app'), /^changed$/m);
   t.regex(await second.run('ninja app'), /no work to do/);
+});
+
+for (const CC of ['gcc', 'clang']) {
+  needs(CC)(`RAVE_TRIM_PATHS gives the same bytes in any place, debug information too (${CC})`, async (t) => {
+    const rules = `set RAVE_TRIM_PATHS 1\nset CC ${CC}\nadd FLAGS "-g -Werror"\n${FILES['default.rave']}`;
+    const files = {
+      ...FILES,
+      'default.rave': CC === 'gcc' ? rules.replace('main.c', 'main.c none.s') : rules,
+      'none.s': '.text\nnop\n',
+    };
+    const [one, second] = [new Project(t, files), new Project(t, files, { name: "the second's" })];
+    await second.run('rave gen -b build');
+    for (const project of [one, second]) await project.run('rave build');
+    for (const program of ['app', 'other'])
+      t.true(one.read(one.built(program), null).equals(second.read(`build/${program}`, null)), program);
+    t.regex(await second.output('build/app'), /^(\.\/)?lib\/e\.h\n(\.\/)?_Outputs\/lib\/c\.h$/m);
+  });
+}
+
+test('a compile whose flags can keep a path is not said to trim them', async (t) => {
+  const flags = ['-I${builddir}/x', '-DWHERE=${builddir}', '--coverage'];
+  const targets = flags.map((flag, index) => target(`add FLAGS ${flag}\nsources a.c`, `t${index}`));
+  const { plan } = await evaluate(t, { 'default.rave': `set RAVE_TRIM_PATHS 1\n${targets.join('')}`, 'a.c': '' });
+  t.deepEqual(
+    plan.compiles.map(({ trimsPaths }) => trimsPaths),
+    [true, false, false],
+  );
+});
+
+needs('clang')('clang takes a prelude whose header was only touched', async (t) => {
+  const project = new Project(t, app('set CC clang\nprelude prelude.c', { 'prelude.c': '#define N 1\n' }));
+  t.notRegex(await project.run('rave build'), /CCC_OVERRIDE/);
+  const compile = (await project.output('ninja -t commands app')).split('\n').find((line) => line.includes('main.c'));
+  fs.utimesSync(project.path('prelude.c'), 1e9, 1e9);
+  t.is(await project.run(['sh', '-c', compile]), '');
 });

@@ -14,7 +14,7 @@ import { forwarderList, includeRoot } from '../layout.js';
 import type { Scope } from '../scope.js';
 import { exportsOf, type View } from './headers.js';
 import { offerOf, withOffers } from './offers.js';
-import { prefixMap, sharingLauncher } from './relocation.js';
+import { keepsPaths, prefixMap, sharingLauncher, trimmingFlags } from './relocation.js';
 import { type GroupedSources, inLayers } from './sources.js';
 
 export function checkPreludes(scope: Scope): void {
@@ -61,14 +61,15 @@ function preludeFor(
   language: Language,
   compiler: string,
   flags: string,
+  isTrimmed: boolean,
 ): Prelude | undefined {
   if (preludes.length === 0 || !language.flags) return undefined;
   const headers = pathsOf(preludes).filter((file) => languageOf(file) === language);
   if (headers[0] === undefined) return undefined;
-  return {
-    headers,
-    stub: `${scope.base}/_Prelude/${digest([compiler, flags.replaceAll(`${scope.settings.root}/`, ''), ...headers].join('\0'))}/${baseName(headers[0])}`,
-  };
+  const { root, builddir } = scope.settings;
+  const placeless = (isTrimmed ? `trimmed ${flags.replaceAll(`${builddir}/`, '')}` : flags).replaceAll(`${root}/`, '');
+  const name = digest([compiler, placeless, ...headers].join('\0'));
+  return { headers, stub: `${scope.base}/_Prelude/${name}/${baseName(headers[0])}` };
 }
 
 export function compileSources(scope: Scope, { test, slice, view, groups, generatedHeaders }: CompileRequest): Objects {
@@ -94,6 +95,8 @@ export function compileSources(scope: Scope, { test, slice, view, groups, genera
   const forwarded = view.names.length > 0 ? [forwarderList(builddir, config), ...view.built] : [];
   const after = forwarded.concat(generatedHeaders, ready);
 
+  const trimming = trimmingFlags(scope, slice);
+
   const preludes: PreludeUse[] = [];
   const compiles = inLayers(scope, groups).map((group, index): Compile => {
     const { language, beside, directory, names, layer = '' } = group;
@@ -108,7 +111,7 @@ export function compileSources(scope: Scope, { test, slice, view, groups, genera
     const launcher = scope.tool(slice, 'LAUNCHER');
     const arch = scope.archFlag(slice, launcher, compiler, offered);
     const flags = commandLine(arch, withoutDependencyFlags(offered), !language.hasHeaders && QUIET_ASSEMBLY);
-    const prelude = preludeFor(scope, slice, language, compiler, flags);
+    const prelude = preludeFor(scope, slice, language, compiler, flags, trimming !== undefined);
     const inputs = scope.filesOf(slice, 'FLAGS', language.flags, tool, 'LAUNCHER');
     for (const file of files) if (!inputs.includes(file)) inputs.push(file);
     const seesBuilt = prelude ?? (after.length > 0 || isWithin(base, directory) || flags.includes(builddir));
@@ -123,7 +126,9 @@ export function compileSources(scope: Scope, { test, slice, view, groups, genera
       description: slice.arch === undefined ? `(${variant.label})` : `(${variant.label} ${slice.arch})`,
       launcher: launcher && sharingLauncher(scope.settings, launcher),
       compiler,
-      flags: seesBuilt ? commandLine(prefixMap(scope.settings), flags) : flags,
+      flags: commandLine(trimming ?? (seesBuilt && prefixMap(scope.settings)), flags),
+      // The assembler of clang 14 maps every path but its working directory.
+      trimsPaths: trimming !== undefined && language.flags !== undefined && !keepsPaths(scope.settings, flags),
       prelude,
       quoteDirectories: beside.length + shared.length > 0 ? unique(beside.concat(shared)) : shared,
       includeRoot: include,

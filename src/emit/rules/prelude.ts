@@ -6,6 +6,12 @@ import { commandLine } from '../../base/shell.js';
 import type { Compile } from '../edges.js';
 import type { PreludeUse } from './compile.js';
 
+/**
+ * clang would otherwise refuse a prelude whose headers were only touched. GCC refuses the flag, and a script as CC may be
+ * either, so it goes where only clang looks. The `#` keeps clang from reporting it.
+ */
+const WITHOUT_TIMESTAMPS = `CCC_OVERRIDE_OPTIONS="#\${CCC_OVERRIDE_OPTIONS#[#]} +-Xclang +-fno-pch-timestamp"`;
+
 /** `uses` share a stub. The prelude sees the exported headers that all of them see. */
 export function precompile(uses: readonly [PreludeUse, ...PreludeUse[]]): Compile {
   const [{ user, prelude, language, config, ready }] = uses;
@@ -21,6 +27,9 @@ export function precompile(uses: readonly [PreludeUse, ...PreludeUse[]]): Compil
     id: ['', config ?? '', baseName(directory)],
     description: '(prelude)',
     flags: commandLine(user.flags, `-x ${language.name}-header`),
+    // The precompiled form knows its headers by their real paths.
+    trimsPaths: false,
+    environment: WITHOUT_TIMESTAMPS,
     prelude: undefined,
     quoteDirectories: [],
     includes,
