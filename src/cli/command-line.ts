@@ -32,6 +32,18 @@ export function positiveNumber(text: string): number {
   return Number(text);
 }
 
+export function textsByName(json: string): Record<string, string> {
+  try {
+    const record: unknown = JSON.parse(json);
+    const entries = Object.entries(record as object);
+    if (entries.every((entry): entry is [string, string] => typeof entry[1] === 'string'))
+      return Object.fromEntries(entries);
+  } catch {
+    // Reported below.
+  }
+  throw new InvalidArgumentError('It must be a JSON object of strings.');
+}
+
 export interface GenerateFlags extends TypedOptions {
   readonly reset?: boolean;
 }
@@ -46,6 +58,8 @@ export function withGenerateOptions(command: Command): Command {
     .option('-t, --target <name>', 'what to build when nothing is named')
     .addOption(new Option('--platform <name>', 'what to build for (default: this system)').choices(['macos', 'linux']))
     .option('--capture-timeout <seconds>', 'how long one capture may take (default: 30)', positiveNumber)
+    .option('--prefix <dir>', 'where the project is to be installed (default: /usr/local)')
+    .option('--libdir <dir>', 'where its libraries go, absolute or from the prefix (default: lib)')
     .option('--reset', 'forget the remembered options');
 }
 

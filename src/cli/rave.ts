@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import { Argument, type Command, Option } from 'commander';
-import { newProgram, runProgram, wholeNumber, withGenerateOptions } from './command-line.js';
+import { newProgram, runProgram, textsByName, wholeNumber, withGenerateOptions } from './command-line.js';
 import {
   splitAtDashes,
   withBuildOptions,
@@ -79,6 +79,8 @@ function describeCommands(typed: readonly string[], exact: boolean): Command {
     command('gen', 'write build.ninja and compile_commands.json', 'Later commands remember these options.'),
   )
     .addOption(new Option('--regenerate').hideHelp())
+    .addOption(new Option('--values <json>').argParser(textsByName).hideHelp())
+    .addOption(new Option('--flags <json>').argParser(textsByName).hideHelp())
     .action(async (file: string | undefined, flags: GenFlags) =>
       finish((await import('./commands/gen.js')).gen(findPlace(directory(), { file, exact }), { ...flags, file })),
     );

@@ -187,12 +187,13 @@ export class Service {
 
   private async generate({ options, env, strict }: GenerateParams): Promise<SyncResult> {
     const { project } = this;
+    const { prefix, libdir, values, flags } = project.options;
     if (options) checkOptions(project.root, options);
     else await project.sync(env, 'all');
     const result = await this.settled(
       options
         ? await project.reconfigure({
-            options,
+            options: { prefix, libdir, values, flags, ...options },
             env: env ?? project.world.environment,
             justTyped: strict,
             probesAgain: true,

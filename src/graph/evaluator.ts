@@ -3,10 +3,11 @@
 import { Cell } from '../base/cells.js';
 import { sameItems } from '../base/lists.js';
 import { directoryName } from '../base/paths.js';
+import type { Choices } from './choices.js';
 import type { Span } from './diagnostic.js';
+import { placeValues } from './evaluate/built-ins.js';
 import { Finder } from './evaluate/finder.js';
 import { hiddenHeaders } from './evaluate/hidden-headers.js';
-import type { Toolchain } from './evaluate/inquirer.js';
 import { configsOf, declaredConfigs } from './evaluate/order.js';
 import { type Outline, Outliner } from './evaluate/outline.js';
 import { OutputWords, variantsOf } from './evaluate/output-words.js';
@@ -58,10 +59,11 @@ export class Evaluator {
     private readonly world: World,
     private readonly file: string,
     builddir: string,
-    toolchain: Toolchain,
+    toolchain: Surroundings['toolchain'],
+    choices: Choices = {},
   ) {
     const finder = new Finder(world);
-    this.surroundings = { world, finder, builddir, toolchain };
+    this.surroundings = { world, finder, builddir, toolchain, choices, places: placeValues(choices) };
     this.outliner = new Outliner(world, finder, toolchain.name);
     this.outlines = world.passes.memo<Outline>();
     this.sectionLists = world.passes.table<Cell<readonly Section[]>>();

@@ -108,6 +108,12 @@ export interface Notifications {
   'build/round': { readonly changed: readonly string[] };
   /** For `watch`, after each build. */
   'build/result': BuildResult;
+  'dependency/progress': {
+    readonly name: string;
+    readonly state: 'waiting' | 'fetching' | 'building' | 'built' | 'failed';
+    /** The last line of its log. */
+    readonly detail?: string | undefined;
+  };
   'graph/changed': { readonly generation: number; readonly targets: readonly string[] };
   'diagnostics/changed': { readonly diagnostics: readonly Problem[] };
 }

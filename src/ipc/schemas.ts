@@ -1,6 +1,7 @@
 /** What each method's parameters must look like. */
 
 import * as v from 'valibot';
+import { ENVIRONMENT_FLAGS } from '../graph/environment-flags.js';
 import type { Method, Params } from './protocol.js';
 
 const text = v.pipe(v.string(), v.nonEmpty('it is empty'), v.excludes('\0', 'it holds a NUL'));
@@ -28,6 +29,10 @@ export const OPTIONS = v.object({
   target: v.optional(text),
   platform: v.picklist(['macos', 'linux']),
   captureTimeout: v.pipe(v.number(), v.gtValue(0)),
+  prefix: v.optional(v.pipe(text, v.startsWith('/'))),
+  libdir: v.optional(text),
+  values: v.optional(environment),
+  flags: v.optional(v.strictObject(v.entriesFromList(ENVIRONMENT_FLAGS, v.optional(text)))),
 });
 
 const aboutFile = v.strictObject({ file: text, config: v.optional(text) });
@@ -44,6 +49,9 @@ const build = v.strictObject({
       v.check((all) => Object.keys(all).every((name) => /^[A-Za-z_]\w*$/.test(name)), 'a name in it is no identifier'),
     ),
   ),
+  under: v.optional(v.array(v.string())),
+  runner: v.optional(v.array(v.string())),
+  debugger: v.optional(v.picklist(['gdb', 'lldb'])),
   leaveTests: v.optional(v.boolean()),
   jobs: v.optional(count),
   keepGoing: v.optional(count),

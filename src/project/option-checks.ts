@@ -36,8 +36,8 @@ function checkOutput(root: string, file: string, isDisposable: (absolute: string
   }
 }
 
-export function checkOptions(root: string, { builddir, output, depfile }: GenerateOptions): void {
-  const unfit = [root, builddir, output, depfile ?? ''].find((each) => /[\n\r\t]/.test(each));
+export function checkOptions(root: string, { builddir, output, depfile, prefix, libdir }: GenerateOptions): void {
+  const unfit = [root, builddir, output, depfile, prefix, libdir].find((each = '') => /[\n\r\t]/.test(each));
   if (unfit)
     throw new UserError(`the path ${JSON.stringify(unfit)} has a line break or tab, which ninja cannot express`);
   checkBuildDirectory(root, builddir);

@@ -6,6 +6,8 @@ import { sameItems } from '../base/lists.js';
 import { isWithin, joinPath, projectPath } from '../base/paths.js';
 import { RAVE } from '../emit/installation.js';
 import { HOST } from '../emit/platform.js';
+import type { Choices } from '../graph/choices.js';
+import { DEFAULT_LIBDIR, DEFAULT_PREFIX } from '../graph/places.js';
 import { DEFAULT_FILE } from '../ipc/address.js';
 import type { GenerateOptions } from '../ipc/protocol.js';
 import { defaultBuildDirectory, usualBuildDirectory } from './build-directory.js';
@@ -15,7 +17,7 @@ import type { State } from './state.js';
 
 const DEFAULT_CAPTURE_TIMEOUT = 30;
 
-/** Paths are from `from`. An empty config, target or depfile forgets the remembered one. */
+/** Paths are from `from`. An empty config, target, depfile, prefix or libdir forgets the remembered one. */
 export type TypedOptions = { readonly [K in keyof GenerateOptions]?: GenerateOptions[K] | undefined };
 
 export interface ResolvedOptions {
@@ -31,18 +33,18 @@ function rememberedBuildDirectory(root: string, { root: oldRoot, options: { buil
   return builddir.startsWith(usualBuildDirectory(oldRoot)) ? undefined : builddir;
 }
 
+/** The shell leaves the tilde of `-b~/out` alone. */
+function withHome(file: string): string {
+  return file.replace(/^~(?=\/|$)/, () => os.homedir());
+}
+
 export function resolveOptions(
   root: string,
   from: string,
   typed: TypedOptions,
   state: State | undefined,
 ): ResolvedOptions {
-  // The shell leaves the tilde of `-b~/out` alone.
-  const absolute = (file: string): string =>
-    path.resolve(
-      from,
-      file.replace(/^~(?=\/|$)/, () => os.homedir()),
-    );
+  const absolute = (file: string): string => path.resolve(from, withHome(file));
   const inProject = (file: string | undefined): string | undefined => file && projectPath(root, absolute(file));
   const old = state?.options;
   const chosen = typed.builddir ? absolute(typed.builddir) : state && rememberedBuildDirectory(root, state);
@@ -56,6 +58,10 @@ export function resolveOptions(
     target: (typed.target ?? old?.target) || undefined,
     platform: typed.platform ?? old?.platform ?? HOST,
     captureTimeout: typed.captureTimeout ?? old?.captureTimeout ?? DEFAULT_CAPTURE_TIMEOUT,
+    prefix: ((typed.prefix && absolute(typed.prefix)) ?? old?.prefix) || DEFAULT_PREFIX,
+    libdir: ((typed.libdir && withHome(typed.libdir)) ?? old?.libdir) || DEFAULT_LIBDIR,
+    values: typed.values ?? old?.values ?? {},
+    flags: typed.flags ?? old?.flags ?? {},
   };
   checkOptions(root, options);
   const notices = [
@@ -70,10 +76,33 @@ export function sameOptions(a: GenerateOptions, b: GenerateOptions | undefined):
   return b !== undefined && sameItems(regenerationCommand(a), regenerationCommand(b));
 }
 
+/** The choices that differ from the defaults. JSON keeps a line break in a value out of the manifest. */
+function choiceFlags({ prefix = DEFAULT_PREFIX, libdir = DEFAULT_LIBDIR, values = {}, flags = {} }: Choices): string[] {
+  const json = (name: string, record: object): string[] => {
+    const text = JSON.stringify(record, Object.keys(record).sort());
+    return text === '{}' ? [] : [`--${name}=${text}`];
+  };
+  return [
+    ...(prefix === DEFAULT_PREFIX ? [] : [`--prefix=${prefix}`]),
+    ...(libdir === DEFAULT_LIBDIR ? [] : [`--libdir=${libdir}`]),
+    ...json('values', values),
+    ...json('flags', flags),
+  ];
+}
+
 /** The command with which a manifest regenerates itself. */
 export function regenerationCommand(options: GenerateOptions): string[] {
   const flags = (['builddir', 'output', 'depfile', 'config', 'target', 'platform'] as const).flatMap((name) =>
     options[name] === undefined ? [] : `--${name}=${options[name]}`,
   );
-  return [...RAVE, 'gen', '--regenerate', ...flags, `--capture-timeout=${options.captureTimeout}`, '--', options.file];
+  return [
+    ...RAVE,
+    'gen',
+    '--regenerate',
+    ...flags,
+    ...choiceFlags(options),
+    `--capture-timeout=${options.captureTimeout}`,
+    '--',
+    options.file,
+  ];
 }

@@ -10,7 +10,7 @@ import { readStateIfSound, rememberedEnvironment } from '../../project/state.js'
 import { tuneForShortRun } from '../../system/v8-tuning.js';
 import type { GenerateFlags } from '../command-line.js';
 import { connectDaemon } from '../connection/session.js';
-import { settingsFor } from '../connection/settings.js';
+import { chosenSettings, settingsFor } from '../connection/settings.js';
 import type { Place } from '../place.js';
 import { note, printProblems } from '../terminal/output.js';
 
@@ -48,7 +48,7 @@ async function generate(place: Place, flags: GenFlags): Promise<readonly Problem
   const prints = flags.output === '-';
   // This is the command that starts from the environment as it is, so it can also unset a variable.
   const settings = {
-    ...settingsFor(place, prints ? { ...flags, output: undefined } : flags, { quiet: prints }),
+    ...chosenSettings(place, prints ? { ...flags, output: undefined } : flags, { quiet: prints }),
     env: process.env,
     probesAgain: true,
   };

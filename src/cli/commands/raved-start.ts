@@ -11,7 +11,7 @@ import { sameOptions } from '../../project/options.js';
 import { tuneForLongRun } from '../../system/v8-tuning.js';
 import type { GenerateFlags } from '../command-line.js';
 import { connectDaemon } from '../connection/session.js';
-import { settingsFor } from '../connection/settings.js';
+import { chosenSettings, settingsFor } from '../connection/settings.js';
 import type { Place } from '../place.js';
 import { Interrupts } from '../running/interrupts.js';
 import { printRecord } from '../terminal/log-view.js';
@@ -35,7 +35,7 @@ async function serve(place: Place, flags: StartFlags): Promise<number> {
   const { startDaemon } = await import('../../daemon/daemon.js');
   const { build, poll, pollInterval, watch, detached } = flags;
   if (flags.output === '-') throw new UserError("a daemon cannot print its manifest; use 'rave gen -o -'");
-  const settings = settingsFor(place, flags);
+  const settings = chosenSettings(place, flags, { keepsUnset: true });
   // Nobody reads these once the command that started us has returned.
   if (detached)
     for (const stream of [process.stdout, process.stderr])
@@ -98,7 +98,7 @@ async function detach(place: Place, flags: StartFlags, args: readonly string[]):
       `a daemon is already running (pid ${pid}), and cannot change how it watches or builds; run 'raved stop' first`,
     );
   }
-  const { options, env, justTyped } = settingsFor(place, flags, { quiet: true });
+  const { options, env, justTyped } = chosenSettings(place, flags, { quiet: isNew, keepsUnset: true });
   const isRetyped = !isNew && !sameOptions(options, settingsFor(place, {}, { quiet: true }).options);
   const applied = isRetyped ? await session.call('generate', { options, env, strict: justTyped }) : undefined;
   printProblems(

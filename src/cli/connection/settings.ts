@@ -1,5 +1,6 @@
 /** A project's settings, from what was typed and what is remembered. */
 
+import { ENVIRONMENT_FLAGS } from '../../graph/environment-flags.js';
 import { resolveOptions } from '../../project/options.js';
 import type { ProjectSettings } from '../../project/refresher.js';
 import { readState, rememberedEnvironment } from '../../project/state.js';
@@ -16,4 +17,23 @@ export function settingsFor({ root, here }: Place, flags: GenerateFlags = {}, { 
   if (!quiet) notices.forEach(note);
   const env = { ...rememberedEnvironment(state, options.output), ...process.env };
   return { options, env, justTyped: Boolean(flags.config) || Boolean(flags.target) };
+}
+
+/** For `rave gen` and `raved start`, which alone take flags from the environment. With `keepsUnset`, others stay. */
+export function chosenSettings(
+  place: Place,
+  typed: GenerateFlags,
+  { quiet = false, keepsUnset = false },
+): ProjectSettings {
+  const settings = settingsFor(place, typed, { quiet });
+  const remembered = settings.options.flags ?? {};
+  const flags = { ...remembered };
+  for (const name of ENVIRONMENT_FLAGS) {
+    if (keepsUnset && process.env[name] === undefined) continue;
+    const text = (flags[name] = process.env[name]?.trim() || undefined);
+    if (quiet) continue;
+    if (text) note(`taking ${name} from the environment: ${text}`);
+    else if (remembered[name]) note(`forgetting ${name}, which this environment lacks`);
+  }
+  return { ...settings, options: { ...settings.options, flags } };
 }

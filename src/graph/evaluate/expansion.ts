@@ -62,7 +62,14 @@ export class Expander {
   constructor(
     readonly world: World,
     readonly diagnostics: Diagnostic[],
+    /** They are no variables, since some steps are given all of those, and would run again for another prefix. */
+    readonly places?: ReadonlyMap<string, Value>,
   ) {}
+
+  /** What a template sees. */
+  variable(name: string): Value | undefined {
+    return this.variables.get(name) ?? this.places?.get(name);
+  }
 
   word(word: Word): Value {
     // A character has at most three bytes for each of its code units.
@@ -102,7 +109,7 @@ export class Expander {
     for (const piece of pieces(word.text, IN_SCRIPTS)) {
       let part = typeof piece === 'string' ? piece : slotFor(piece.name);
       if (part === undefined && typeof piece !== 'string') {
-        const value = /^\w+$/.test(piece.name) ? this.lookUp(piece.name, word) : undefined;
+        const value = this.inScript(piece.name, word);
         part = value?.marked ?? piece.written;
         files = mergeFiles(files, value?.files ?? NONE);
       }
@@ -110,6 +117,12 @@ export class Expander {
       parts.push(part ?? '');
     }
     return { parts, files, span: word };
+  }
+
+  private inScript(name: string, word: Word): Value | undefined {
+    // The runner of one command's environment is not remembered for the next.
+    if (name === 'RAVE_RUNNER') return this.variables.get(name);
+    return /^\w+$/.test(name) ? this.lookUp(name, word) : undefined;
   }
 
   private mention({ name, written }: Mention, word: Word): Value {
@@ -120,7 +133,7 @@ export class Expander {
     const at = word.source.indexOf(written, word.column - 1);
     const span = at < 0 ? word : { ...word, column: at + 1, length: written.length };
     const hint =
-      didYouMean(name, [...this.variables.keys(), 'dir', 'dirname']) ??
+      didYouMean(name, [...this.variables.keys(), ...(this.places?.keys() ?? []), 'dir', 'dirname']) ??
       (this.variables.size === 0
         ? 'block headers and load see only dir, dirname and the environment'
         : `set it earlier or in the environment; for the shell's own $, write \\\\$ inside double quotes`);
@@ -129,7 +142,7 @@ export class Expander {
   }
 
   private lookUp(name: string, { file }: Span): Value | undefined {
-    const variable = this.variables.get(name);
+    const variable = this.variable(name);
     if (variable) return variable;
     if (name === 'dir') return { ...plainValue(markLiteral(directoryName(file))), fromRoot: true };
     if (name === 'dirname') return plainValue(markLiteral(baseName(joinPath(this.world.root, directoryName(file)))));

@@ -2,6 +2,7 @@
 
 import { addTo, unique } from '../../base/lists.js';
 import { markLiteral } from '../../base/shell.js';
+import type { Choices } from '../choices.js';
 import type { Diagnostic } from '../diagnostic.js';
 import {
   type Expansion,
@@ -11,12 +12,14 @@ import {
   type Section,
   type Slice,
   toolNamed,
+  type Value,
   type Variant,
 } from '../model.js';
 import type { CommandName } from '../syntax/commands.js';
 import type { Line } from '../syntax/parser.js';
 import type { World } from '../world/world.js';
 import { slotNames } from './actions.js';
+import { addEnvironmentFlags } from './built-ins.js';
 import { Declarations } from './declarations.js';
 import { Expander, plainValue } from './expansion.js';
 import type { Finder } from './finder.js';
@@ -32,7 +35,9 @@ export interface Surroundings {
   readonly world: World;
   readonly finder: Finder;
   readonly builddir: string;
-  readonly toolchain: Toolchain;
+  readonly toolchain: Toolchain & { readonly AR?: string };
+  readonly choices: Choices;
+  readonly places: ReadonlyMap<string, Value>;
 }
 
 export function configDirectory(builddir: string, config: string | undefined): string {
@@ -40,7 +45,7 @@ export function configDirectory(builddir: string, config: string | undefined): s
 }
 
 export function evaluateVariant(
-  { world, finder, builddir, toolchain }: Surroundings,
+  { world, finder, builddir, toolchain, choices, places }: Surroundings,
   { name, folder, span }: Pick<Variant, 'name' | 'folder' | 'span'>,
   config: string | undefined,
   sections: readonly Section[],
@@ -50,7 +55,7 @@ export function evaluateVariant(
   const [first, ...others] = unique(blocks.flatMap(({ archs }) => archs ?? []));
 
   const evaluateSlice = (arch: string | undefined): Slice => {
-    const expander = new Expander(world, diagnostics);
+    const expander = new Expander(world, diagnostics, places);
     const { variables } = expander;
     variables.set('builddir', plainValue(markLiteral(builddir))).set('target', plainValue(markLiteral(name)));
     if (config !== undefined) variables.set('config', plainValue(markLiteral(config)));
@@ -61,7 +66,9 @@ export function evaluateVariant(
     const inquirer = new Inquirer(expander, finder, toolchain, arch);
     const context = { expander, inquirer, expansions, expandedDirectory: `${base}/_Expanded/${folder}` };
     const lines = new Map<CommandName, Line[]>();
-    runLines(context, linesFor(sections, config, arch), (line) => addTo(lines, line.command, line));
+    const written = linesFor(sections, config, arch);
+    addEnvironmentFlags(variables, choices.flags, written);
+    runLines(context, written, (line) => addTo(lines, line.command, line));
 
     const built = (path: string): boolean => expansions.some(({ output }) => output === path);
     const matcher = new Matcher(expander, finder, built);

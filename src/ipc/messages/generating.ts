@@ -1,9 +1,11 @@
 /** What generating takes and gives. */
 
 import type { Environment } from '../../base/environment.js';
+import type { Choices } from '../../graph/choices.js';
 import type { Problem } from './problems.js';
 
-export interface GenerateOptions {
+/** In a `generate` call, a choice that is left out stays as it is. */
+export interface GenerateOptions extends Choices {
   readonly file: string;
   readonly builddir: string;
   readonly output: string;
