@@ -13,9 +13,10 @@ import {
 import { build, type BuildFlags } from './commands/build.js';
 import type { DoctorFlags } from './commands/doctor.js';
 import type { GenFlags } from './commands/gen.js';
+import { describeInit } from './commands/init-options.js';
 import { check, clean, targets } from './commands/inspect.js';
 import type { InstallFlags } from './commands/install.js';
-import { findPlace, type Place, realDirectory } from './place.js';
+import { findPlace, type Place } from './place.js';
 
 function describeCommands(typed: readonly string[], exact: boolean): Command {
   const program = newProgram('rave', 'Builds C, C++ and Objective-C programs and macOS bundles from .rave files.');
@@ -121,8 +122,9 @@ function describeCommands(typed: readonly string[], exact: boolean): Command {
       finish((await import('./commands/graph.js')).graph(place(), name, flags)),
     );
 
-  command('init', 'write a default.rave for the C and C++ files here', 'It overwrites nothing.').action(async () =>
-    finish((await import('./commands/init.js')).init(realDirectory(directory()))),
+  describeInit(
+    command('init', 'write a default.rave for the C and C++ files here', 'It overwrites nothing.'),
+    directory,
   );
 
   command('fmt', 'fix the indentation and spacing of .rave files')

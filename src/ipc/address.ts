@@ -7,7 +7,9 @@ import { errorCode, UserError } from '../base/user-error.js';
 import { RAVE } from '../emit/installation.js';
 
 export const DEFAULT_FILE = 'default.rave';
-export const STATE_DIRECTORY = '.rave';
+const OWN_STATE_DIRECTORY = '.rave';
+/** From the root. A project that is built as a dependency is given one outside its folder. */
+export const STATE_DIRECTORY = process.env.RAVE_STATE_DIRECTORY || OWN_STATE_DIRECTORY;
 export const STATE_FILE = `${STATE_DIRECTORY}/state.json`;
 
 /** It takes evaluating the project, which only the command can do. That is rare, so it may be slow. */
@@ -65,7 +67,9 @@ export function runtimeDirectory(): string {
 
 /** `root` is a real path. */
 export function socketPath(root: string): string {
-  const socket = `${runtimeDirectory()}/${digest(root)}.sock`;
+  // A build of the project as a dependency must not reach the daemon of its own checkout.
+  const identity = STATE_DIRECTORY === OWN_STATE_DIRECTORY ? root : `${root}/${STATE_DIRECTORY}`;
+  const socket = `${runtimeDirectory()}/${digest(identity)}.sock`;
   const stats = fs.lstatSync(socket, { throwIfNoEntry: false });
   if (stats) checkOwner(socket, stats);
   return socket;
