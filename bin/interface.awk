@@ -38,12 +38,21 @@ function note(line) {
 		remark = substr($0, RSTART, RLENGTH - 1)
 		$0 = substr($0, 1, RSTART) substr($0, RSTART + RLENGTH)
 	}
+	# Unless the library is marked as GNU's, an indirect function or a unique symbol is shown by number, in several words.
+	gsub(/ specific>: |>: /, ">")
 	if ($5 == "LOCAL") next
-	line = $8 " " $4 " " $5 " " $6 remark
+	# What is not understood counts whole, address included.
+	if ($6 !~ /^(DEFAULT|PROTECTED|HIDDEN|INTERNAL)$/ || $7 !~ /^([0-9]+|UND|ABS|COM)$/) {
+		note($0 remark)
+		next
+	}
+	name = $8
+	for (at = 9; at <= NF; at++) if ($at !~ /^\([0-9]+\)$/) name = name " " $at
+	line = name " " $4 " " $5 " " $6 remark
 	if ($7 == "UND") line = line " undefined"
 	else if ($7 == "ABS") line = line " at " $2
 	# A program gets a copy of the data that it uses, laid out as in the library.
-	else if ($4 !~ /FUNC/) {
+	else if ($4 !~ /FUNC/ && $4 != "<OS>10") {
 		least = alignment($2)
 		line = line " size " $3 " alignment " (aligned[$7] < least ? aligned[$7] : least) " " access[$7]
 	}
