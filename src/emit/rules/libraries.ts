@@ -22,7 +22,7 @@ export function addArchive(scope: Scope, peers: PeerObjects, output: string, ori
       // Apple's ar refuses to make an empty archive.
       ...(objects.length > 0
         ? { command: `${command} ${quote(file)}`, objects, usesGnuAr: ar === 'ar' && !settings.platform.isApple }
-        : { command: `echo '!<arch>' > ${quote(file)}` }),
+        : { command: `rm -f ${quote(file)} && echo '!<arch>' > ${quote(file)}` }),
       outputs: [file],
       inputs: scope.filesOf(slice, 'AR'),
       origin,
