@@ -4,6 +4,7 @@ import { directoryName, joinPath } from '../../base/paths.js';
 import { error, place } from '../diagnostic.js';
 import { type Library, LIBRARY_COMMANDS, type Placed, type Slice } from '../model.js';
 import type { CommandName } from '../syntax/commands.js';
+import type { Word } from '../syntax/lexer.js';
 import type { Line } from '../syntax/parser.js';
 import type { Expander } from './expansion.js';
 import { expandText } from './names.js';
@@ -26,7 +27,7 @@ function placed({ command, args: [span] }: Line, expander: Expander): Placed | u
 /** Mach-O keeps a version in 16, 8 and 8 bits. */
 const MACH_O_LIMITS = [65535, 255, 255];
 
-function versionOf({ args: [, word] }: Line, expander: Expander, platform: string): string | undefined {
+function versionOf(word: Word | undefined, expander: Expander, platform: string): string | undefined {
   const version = expandText(word, expander);
   if (version === undefined) return undefined;
   if (!/^\d+(?:\.\d+)*$/.test(version)) {
@@ -61,7 +62,11 @@ export function readProduct(
       const message = `a target has one product at most, and this one has '${library?.kind ?? 'executable'}' at ${place(other.span)}`;
       const hint = "put the sources in a target of their own, and 'require' it from one target for each product";
       expander.diagnostics.push(error(line.head, message, hint));
-    } else library = { ...where, kind, version: versionOf(line, expander, platform) };
+    } else {
+      const [version, soversion] = line.args.slice(1).map((word) => versionOf(word, expander, platform));
+      const numbers = { version, soversion: soversion ?? version?.split('.')[0] };
+      library = { ...where, kind, ...numbers };
+    }
   }
   return { executable, library, prefix: last('prefix') };
 }
