@@ -32,8 +32,10 @@ export interface BuildParams {
   readonly umask?: number | undefined;
   /** The client will run the actions itself, so that they get its terminal. */
   readonly terminal?: boolean | undefined;
-  /** Run the actions that are named, even if they are up to date. */
+  /** Run the named actions, and the named targets' own compiles and links, even if they are up to date or stored. */
   readonly force?: boolean | undefined;
+  /** Run the steps that the store could restore, and warn of any whose result differs. */
+  readonly verify?: boolean | undefined;
   /** With the goal `run` and no target, several programs are an error that lists them. */
   readonly oneProgram?: boolean | undefined;
   /** Run nothing, and give the steps that would run. */
