@@ -6,7 +6,7 @@ import { defaultVariants } from '../emit/defaults.js';
 import { installedBy, installerOf, type InstallItem } from '../emit/install.js';
 import { Linkage } from '../emit/linkage.js';
 import type { Variant } from '../graph/model.js';
-import type { BuildParams } from '../ipc/protocol.js';
+import type { BuildParams, InstallParams, InstallPlan } from '../ipc/protocol.js';
 import type { Snapshot } from '../project/outputs.js';
 import { Names, wrongName } from './names.js';
 
@@ -88,4 +88,14 @@ export function selectInstall(
     }
   }
   return { labels: [...variants].map(({ label }) => label), items: withoutRepeats(items) };
+}
+
+export function installPlan(root: string, snapshot: Snapshot, params: InstallParams): InstallPlan {
+  const { items } = selectInstall(root, snapshot, params);
+  return { items, warnings: [], files: snapshot.graph.files, holdsOtherPlaces: false };
+}
+
+/** What the target's own lines install, from the prefix. */
+export function installedPaths({ graph, manifest }: Snapshot, variant: Variant): string[] {
+  return installedBy(new Linkage(graph, manifest.plan.where), variant).items.map(({ to }) => to);
 }
