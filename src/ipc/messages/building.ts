@@ -23,6 +23,12 @@ export interface BuildParams {
   readonly filter?: readonly string[] | undefined;
   /** Variables for the result's programs and tests, which their commands then set. */
   readonly runEnv?: Readonly<Record<string, string>> | undefined;
+  /** A tool's words, put before each program and test. */
+  readonly under?: readonly string[] | undefined;
+  /** The words of `RAVE_RUNNER`, for the targets that do not set it. */
+  readonly runner?: readonly string[] | undefined;
+  /** The commands open this debugger on the program, or on the only test. */
+  readonly debugger?: 'gdb' | 'lldb' | undefined;
   /** The client will run each `T/test` itself, as with the goal `test`. */
   readonly leaveTests?: boolean | undefined;
   readonly jobs?: number | undefined;
