@@ -3,6 +3,7 @@
 import { StringDecoder } from 'node:string_decoder';
 import { redact } from '../base/secrets.js';
 import { FOR_NINJA_ONLY } from '../emit/ninja-rules.js';
+import { withoutWrappers } from '../emit/user-command.js';
 import type { Problem } from '../ipc/protocol.js';
 import { spawnGroup } from '../system/process-group.js';
 import { onSuspension } from '../system/suspension.js';
@@ -49,7 +50,7 @@ export async function runNinja(
       if (text) listener.output?.(text);
       text = '';
     };
-    for (const line of lines.map((each) => redact(each, secrets))) {
+    for (const line of lines.map((each) => redact(withoutWrappers(each), secrets))) {
       const [before = '', done, total, description] = line.split(SEPARATOR);
       if (description === undefined) {
         text += `${line}\n`;
