@@ -1,6 +1,6 @@
 /** Data flows one way, so a folder of src may import only from those before it. */
 const FOLDERS =
-  'base system graph modules steps emit ipc ninja ledger store probing dependencies project builder daemon lsp init cli'.split(
+  'base system graph modules steps emit ipc ninja ledger store probing dependencies project installing builder daemon lsp init cli'.split(
     ' ',
   );
 

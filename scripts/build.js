@@ -31,8 +31,10 @@ const LIBRARIES = [
   'markdown-it',
   'markdown-it-footnote',
   'pino',
+  'tar',
   'vscode-languageserver/node',
   'vscode-languageserver-textdocument',
+  'yauzl',
 ];
 
 /** Two costs that every command would pay as it starts. */

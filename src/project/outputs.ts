@@ -63,13 +63,17 @@ export class Outputs {
     return this.manifest.isIntact() && files.every((file) => statOf(joinPath(this.root, file)));
   }
 
+  /** Makes the build directory this checkout's. */
+  claim(): void {
+    if (!claimBuildDirectory(this.options.builddir, this.root)) return;
+    this.pruned = undefined;
+    this.configured = new WeakSet();
+    this.editors.forget();
+  }
+
   /** The manifest goes first, and the stamp last: a crash in between only makes ninja regenerate. */
   publish({ graph, manifest }: Snapshot, world: World): boolean {
-    if (claimBuildDirectory(this.options.builddir, this.root)) {
-      this.pruned = undefined;
-      this.configured = new WeakSet();
-      this.editors.forget();
-    }
+    this.claim();
     const rewritten = this.manifest.write(manifest, graph.secrets.length > 0);
     remember(this.root, { options: this.options, variables: world.variablesRead(), keepsOptions: this.keepsOptions });
     const answers = world.inquiries.keepUsed();
