@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import { joinPath, projectPath } from '../base/paths.js';
-import type { Answer, Question } from '../graph/world/inquiries.js';
+import type { Answer, ProbeQuestion, Question } from '../graph/world/inquiries.js';
 import { statOf } from '../system/disk-input.js';
 import { stampReader } from '../system/disk-readers.js';
 import { remove } from '../system/files.js';
@@ -40,7 +40,7 @@ export async function answerAll(questions: readonly Question[], settings: ShellS
   const scratch = fs.mkdtempSync(`${os.tmpdir()}/rave-probes-`);
   const compiler = new CompilerProber(run, scratch);
   const stamp = (file: string): string => stampReader.read(file, statOf(joinPath(root, file)));
-  const answer = async (question: Question): Promise<Answer> => {
+  const answer = async (question: ProbeQuestion): Promise<Answer> => {
     // Stamped first, so that an edit while the tool runs makes the answer stale.
     const files = new Map(question.files.map((file) => [file, stamp(file)]));
     const finding = await (question.goal === 'package' ? askPkgConfig(question, root, shared) : compiler.ask(question));
@@ -49,7 +49,7 @@ export async function answerAll(questions: readonly Question[], settings: ShellS
     return { ...finding, files: [...files] };
   };
   try {
-    return await Promise.all(questions.map(answer));
+    return await Promise.all(questions.filter((each) => each.goal !== 'dependency').map(answer));
   } finally {
     remove(scratch);
   }

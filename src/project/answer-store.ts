@@ -20,6 +20,7 @@ const STORE = v.object({
         output: v.string(),
         compileFlags: v.optional(v.string()),
         linkFlags: v.optional(v.string()),
+        prefixes: v.optional(v.array(v.object({ directory: v.string(), version: v.string() }))),
         files: v.array(v.tuple([v.string(), v.string()])),
       }),
     ]),

@@ -10,7 +10,7 @@ import type { Evidence, Package, Value } from '../model.js';
 import { arityOf } from '../syntax/commands.js';
 import type { Word } from '../syntax/lexer.js';
 import type { Line } from '../syntax/parser.js';
-import type { Answer, CompilerQuestion, Question } from '../world/inquiries.js';
+import type { Answer, CompilerQuestion, Prefix, Question } from '../world/inquiries.js';
 import { type Expander, plainValue, UNKNOWN } from './expansion.js';
 import type { Finder } from './finder.js';
 import { checkName, expandText } from './names.js';
@@ -41,12 +41,16 @@ export class Inquirer {
   readonly packages: Package[] = [];
   /** A package's flags are not known yet, so later probes have to wait. */
   lacksPackage = false;
+  /** Those of the dependencies so far, in the order of their lines. */
+  readonly prefixes: Prefix[] = [];
+  /** A dependency is not built yet, so whatever would search its prefix has to wait. */
+  lacksPrefix = false;
 
   constructor(
     private readonly expander: Expander,
     private readonly finder: Finder,
-    private readonly toolchain: Toolchain,
-    private readonly arch: string | undefined,
+    readonly toolchain: Toolchain,
+    readonly arch: string | undefined,
   ) {}
 
   addPackage(word: Word): void {
@@ -71,7 +75,7 @@ export class Inquirer {
     return answer ? { ...plainValue(answer.value), mentions, evidence: answer } : { ...UNKNOWN, mentions };
   }
 
-  private ask(question: Question | undefined, span: Span): Answer | undefined {
+  ask(question: Question | undefined, span: Span): Answer | undefined {
     const answer = question && this.expander.world.inquiries.read(question);
     if (!answer?.failure) return answer;
     this.expander.diagnostics.push({ ...error(span, answer.failure), once: true });
@@ -160,22 +164,28 @@ export class Inquirer {
   private packageQuestion(spec: string, span: Span): Question | undefined {
     if (spec.trimStart().startsWith('-')) return this.refuse(span, `'${spec}' is not the name of a package`);
     const tool = this.tool('PKG_CONFIG', 'pkg-config');
+    const environment = this.packageEnvironment();
+    if (!tool || !environment || this.lacksPrefix) return undefined;
+    return { goal: 'package', tool: tool.text, spec, prefixes: [...this.prefixes], environment, files: tool.programs };
+  }
+
+  /** What tells pkg-config and CMake where to look. Undefined while some of it is not known. */
+  packageEnvironment(): Record<string, string> | undefined {
     const { variables, world } = this.expander;
+    const isSetting = (name: string): boolean => name.startsWith('PKG_CONFIG_') || name === 'CMAKE_PREFIX_PATH';
     // The list has those whose arrival must be noticed. Any other is remembered once it has been seen.
-    const others = Object.keys(world.environment)
-      .filter((name) => name.startsWith('PKG_CONFIG_'))
-      .sort();
-    const environment = this.environment(unique([...PACKAGE_ENVIRONMENT, ...others]));
+    const others = Object.keys(world.environment).filter(isSetting).sort();
+    const environment = this.environment(unique([...PACKAGE_ENVIRONMENT, 'CMAKE_PREFIX_PATH', ...others]));
     // A cross config has its own packages, so these can be variables too.
     for (const [name, value] of variables) {
-      if (!name.startsWith('PKG_CONFIG_')) continue;
+      if (!isSetting(name)) continue;
       if (!value.known) return undefined;
       environment[name] = unmark(value.marked);
     }
-    return tool && { goal: 'package', tool: tool.text, spec, environment, files: tool.programs };
+    return environment;
   }
 
-  private tool(name: string, usual: string): { text: string; programs: string[] } | undefined {
+  tool(name: string, usual: string): { text: string; programs: string[] } | undefined {
     const { variables, world } = this.expander;
     const value = variables.get(name);
     if (value?.known === false) return undefined;
@@ -185,7 +195,7 @@ export class Inquirer {
     return { text, programs: words.flatMap((word) => world.program(word) ?? []) };
   }
 
-  private environment(names: readonly string[]): Record<string, string> {
+  environment(names: readonly string[]): Record<string, string> {
     const environment: Record<string, string> = {};
     for (const name of names) {
       const value = this.expander.world.variable(name);

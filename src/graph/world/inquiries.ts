@@ -5,6 +5,14 @@
 
 import { Cell, type Passes } from '../../base/cells.js';
 import type { Evidence } from '../model.js';
+import type { Password, Recipe } from './recipe.js';
+
+/** Where a dependency is installed. */
+export interface Prefix {
+  readonly directory: string;
+  /** Changes when its files do. A question that may look there holds this, so those files need no stamps. */
+  readonly version: string;
+}
 
 interface Asked {
   /** Shell text. */
@@ -34,9 +42,20 @@ export interface CompilerQuestion extends Asked {
 export interface PackageQuestion extends Asked {
   readonly goal: 'package';
   readonly spec: string;
+  readonly prefixes: readonly Prefix[];
 }
 
-export type Question = CompilerQuestion | PackageQuestion;
+export interface DependencyQuestion extends Asked {
+  readonly goal: 'dependency';
+  readonly recipe: Recipe;
+  readonly password: Password | undefined;
+  readonly earlier: readonly Prefix[];
+}
+
+/** One that a short run of a tool answers. */
+export type ProbeQuestion = CompilerQuestion | PackageQuestion;
+
+export type Question = ProbeQuestion | DependencyQuestion;
 
 export interface Answer extends Evidence {
   /** 1 or 0, or a size. */
@@ -44,6 +63,8 @@ export interface Answer extends Evidence {
   /** A package's flags, as shell text. */
   readonly compileFlags?: string | undefined;
   readonly linkFlags?: string | undefined;
+  /** Where a dependency is installed, after those that it brought along. */
+  readonly prefixes?: readonly Prefix[] | undefined;
   /** Why there is no answer: the tool itself does not work. */
   readonly failure?: string | undefined;
   /** Each file that it read or looked for, with its stamp. */
@@ -97,6 +118,11 @@ export class Inquiries {
   /** Those whose answers the last pass lacked. */
   wanted(): Question[] {
     return [...this.known.values()].flatMap((each) => (each.wanted && this.passes.isUsed(each) ? each.question : []));
+  }
+
+  /** All that the last pass read, answered or not. */
+  used(): Question[] {
+    return [...this.known.values()].flatMap((each) => (this.passes.isUsed(each) ? each.question : []));
   }
 
   supply(question: Question, answer: Answer): void {
