@@ -5,7 +5,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { addTo, difference, unique } from '../base/lists.js';
 import { baseName, directoryName, joinPath } from '../base/paths.js';
 import type { Graph } from '../graph/graph.js';
-import { gathersResources, libraryKind, type Variant } from '../graph/model.js';
+import { gathersResources, type Library, libraryKind, sliceFor, type Variant } from '../graph/model.js';
 import { embeddedPath, productPaths, type ProductPaths, type Where } from './layout.js';
 
 /** The targets that take part in one link, each before what it requires. */
@@ -73,14 +73,21 @@ export class Linkage {
     );
   }
 
-  participants(variant: Variant, arch: string | undefined): Participants {
-    const all = this.graph.linked(variant, arch);
+  /** A test is like one more target, which holds the variant's objects and requires what `for_tests` does. */
+  participants(variant: Variant, arch: string | undefined, isTest = false): Participants {
+    const { graph } = this;
+    const forTests = isTest ? sliceFor(variant, arch).forTests : undefined;
+    const all = forTests ? graph.linkedByTests(variant, arch) : graph.linked(variant, arch);
     if (!this.hasLibraries) return { direct: all, archives: [], shared: [], inside: all };
-    const held = new Set(this.heldBy(variant, arch));
-    const open = this.hasShared && this.graph.requiredUpTo([variant], arch, (kind) => kind === 'shared_library');
-    const inside = open ? all.filter((each) => each === variant || (open.has(each) && !isShared(each))) : all;
+    const required = forTests?.requires.flatMap(({ name }) => graph.find(name, variant.config) ?? []) ?? [];
+    const reachedUpTo = (stops: (kind: Library['kind'] | undefined) => boolean): Variant[] => {
+      const isOpen = (each: Variant): boolean => !stops(libraryKind(each));
+      const reached = graph.requiredUpTo([variant, ...required.filter(isOpen)], arch, stops);
+      return all.filter((each) => each === variant || (reached.has(each) && isOpen(each)));
+    };
+    const inside = this.hasShared ? reachedUpTo((kind) => kind === 'shared_library') : all;
     return {
-      direct: all.filter((each) => held.has(each)),
+      direct: reachedUpTo((kind) => kind !== undefined),
       archives: inside.filter((each) => each !== variant && libraryKind(each) === 'static_library'),
       shared: all.filter((each) => each !== variant && isShared(each)),
       inside,

@@ -5,6 +5,7 @@ import { unique } from '../../base/lists.js';
 import { directoryName } from '../../base/paths.js';
 import { commandLine, quote } from '../../base/shell.js';
 import { error, type Span, warning } from '../../graph/diagnostic.js';
+import { environmentLinkFlags } from '../../graph/environment-flags.js';
 import { type Slice, sliceFor, type Variant } from '../../graph/model.js';
 import { privateDirectory, type ProductPaths, productPaths } from '../layout.js';
 import type { Scope } from '../scope.js';
@@ -18,6 +19,8 @@ export interface LinkRequest {
   readonly origin: Span;
   /** Where the product's binary will lie. A test program stays at `output`. */
   readonly product?: string;
+  /** It gets what `for_tests` says. */
+  readonly isTest?: boolean;
   /** What makes it a library or a module. */
   readonly flags?: string;
   /** The objects to link for an arch, given the targets that take part. */
@@ -47,12 +50,13 @@ function linkJobs(scope: Scope): number | undefined {
   return undefined;
 }
 
-function linkSlice(scope: Scope, peers: PeerObjects, slice: Slice, request: LinkRequest, output: string): void {
+function linkSlice(scope: Scope, peers: PeerObjects, plain: Slice, request: LinkRequest, output: string): void {
   const { settings, linkage, variant } = scope;
   const { platform } = settings;
-  const { direct, archives, shared, inside } = linkage.participants(variant, slice.arch);
-  const slices = inside.map((each) => sliceFor(each, slice.arch));
-  const objects = request.objects(direct, slice);
+  const slice = (request.isTest && plain.forTests) || plain;
+  const { direct, archives, shared, inside } = linkage.participants(variant, slice.arch, request.isTest);
+  const slices = inside.map((each) => (each === variant ? slice : sliceFor(each, slice.arch)));
+  const objects = request.objects(direct, plain);
   const pathsOfAll = (variants: readonly Variant[]): ProductPaths[] =>
     variants.flatMap((each) => productPaths(settings, each) ?? []);
   const archiveFiles = pathsOfAll(archives).flatMap(({ binary }) => binary ?? []);
@@ -60,7 +64,7 @@ function linkSlice(scope: Scope, peers: PeerObjects, slice: Slice, request: Link
   const sharedFiles = sharedPaths.flatMap(({ binary }) => binary ?? []);
   const outside = outsideLibraries(settings, slices);
 
-  const [listed] = slice.sources;
+  const [listed] = plain.sources;
   if (listed && archives.length === 0 && objects.every(({ compiles }) => compiles.length === 0)) {
     scope.diagnostics.push(
       warning(listed.span, `'${scope.variant.name}' has nothing to link: its sources match no file`),
@@ -79,6 +83,7 @@ function linkSlice(scope: Scope, peers: PeerObjects, slice: Slice, request: Link
   const flags = commandLine(
     request.flags,
     linkFlags(slices),
+    environmentLinkFlags(slice.variables, usesCxxDriver),
     ...sharedFiles.map(quote),
     outside.flags,
     runPathFlags(scope, runPaths.concat(outside.runPaths), request.origin),
