@@ -4,7 +4,7 @@ import { digest } from '../base/digest.js';
 import type { Environment } from '../base/environment.js';
 import { ListFilter } from '../base/list-memos.js';
 import { unique } from '../base/lists.js';
-import { baseName, isWithin, joinPath, projectPath } from '../base/paths.js';
+import { baseName, directoryName, isWithin, joinPath, projectPath } from '../base/paths.js';
 import { quote } from '../base/shell.js';
 import { checkDefaults, defaultNames } from '../emit/defaults.js';
 import { ImpliedInputs } from '../emit/implied-inputs.js';
@@ -13,7 +13,7 @@ import type { Plan } from '../emit/plan.js';
 import { Planner } from '../emit/planner.js';
 import { PLATFORMS } from '../emit/platform.js';
 import { type Diagnostic, distinct, hasErrors, warning } from '../graph/diagnostic.js';
-import { Evaluator } from '../graph/evaluator.js';
+import type { Evaluator } from '../graph/evaluator.js';
 import type { Graph } from '../graph/graph.js';
 import type { CaptureResult } from '../graph/world/captures.js';
 import type { Answer, Question } from '../graph/world/inquiries.js';
@@ -25,10 +25,11 @@ import { fitsDepfile } from '../system/depfile.js';
 import { realPath } from '../system/files.js';
 import { readAnswers } from './answer-store.js';
 import { ownerFile } from './build-directory.js';
+import { evaluatorFor } from './evaluation.js';
 import { type Manifest, sameBytes } from './manifest.js';
 import { regenerationCommand } from './options.js';
 
-export const DATABASE = 'compile_commands.json';
+export const DATABASE = joinPath(directoryName(STATE_DIRECTORY), 'compile_commands.json');
 
 export interface Generated {
   readonly graph: Graph;
@@ -66,12 +67,11 @@ export class Generator {
     /** Without one, probes and packages that the build directory has no answer for stay unknown. */
     private readonly prober?: Prober,
   ) {
-    const { builddir, output, depfile, file, platform, config } = options;
+    const { builddir, output, depfile, platform, config } = options;
     const ownOutputs = [builddir, realPath(builddir), output, depfile ?? output, STATE_DIRECTORY, DATABASE];
     this.world = new World(root, environment, unique(ownOutputs.map((each) => joinPath(root, each))));
     if (!prober?.startsAfresh) this.world.inquiries.recall = () => readAnswers(builddir);
-    const { tools, cxxDriver } = PLATFORMS[platform];
-    this.evaluator = new Evaluator(this.world, file, builddir, { name: platform, CC: tools.CC, CXX: cxxDriver });
+    this.evaluator = evaluatorFor(this.world, options);
     this.planner = new Planner({ root, builddir, platform: PLATFORMS[platform], config });
     this.writer = new ManifestWriter(builddir);
     this.implied = new ImpliedInputs(this.world, builddir);
