@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import { Argument, type Command, Option } from 'commander';
-import { newProgram, runProgram, textsByName, wholeNumber, withGenerateOptions } from './command-line.js';
+import { newProgram, runProgram, textsByName, withGenerateOptions } from './command-line.js';
 import {
   splitAtDashes,
   withBuildOptions,
@@ -15,7 +15,7 @@ import type { DoctorFlags } from './commands/doctor.js';
 import type { GenFlags } from './commands/gen.js';
 import { describeInit } from './commands/init-options.js';
 import { check, clean, targets } from './commands/inspect.js';
-import type { InstallFlags } from './commands/install.js';
+import { describeInstalling } from './commands/install-options.js';
 import { findPlace, type Place } from './place.js';
 
 function describeCommands(typed: readonly string[], exact: boolean): Command {
@@ -33,7 +33,13 @@ function describeCommands(typed: readonly string[], exact: boolean): Command {
     command('build', 'build targets', 'It goes through the daemon where one runs.'),
     'build again on every change',
   )
-    .option('--force', 'run the named actions again, even if they are up to date')
+    .option('--force', "run the named targets' own compiles and links, or the named actions, again")
+    .addOption(
+      new Option('--verify', 'run the steps that the store has, and name any whose result differs').conflicts([
+        'watch',
+        'dryRun',
+      ]),
+    )
     .addOption(new Option('-n, --dry-run', 'list the steps that would run').conflicts(['watch', 'timings', 'trace']))
     .addOption(
       new Option('--timings', "end with the slowest steps, the critical path and rave's share").conflicts('watch'),
@@ -66,15 +72,7 @@ function describeCommands(typed: readonly string[], exact: boolean): Command {
       return finish(build({ place: place(), goal: 'test', targets: names, flags, args }));
     });
 
-  withConfigOption(command('install', 'build, and copy what the install lines name', 'DESTDIR goes before the prefix.'))
-    .argument('[target...]', 'whose lines to install (default: all, in the default config)')
-    .option('--prefix <dir>', 'where to', '/usr/local')
-    .option('-n, --dry-run', 'list the files, and build and copy nothing')
-    .option('-j, --jobs <n>', 'run this many steps at once', wholeNumber)
-    .option('-v, --verbose', 'show whole commands')
-    .action(async (names: string[], flags: InstallFlags) =>
-      finish((await import('./commands/install.js')).install(place(), names, flags)),
-    );
+  describeInstalling(command, place);
 
   withGenerateOptions(
     command('gen', 'write build.ninja and compile_commands.json', 'Later commands remember these options.'),

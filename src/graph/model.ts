@@ -1,7 +1,10 @@
 /** What evaluation produces. Everything here is immutable, so an unchanged part keeps its identity. */
 
 import type { Diagnostic, Span } from './diagnostic.js';
+import type { InstallLink, PackageFile } from './installing.js';
 import type { Line } from './syntax/parser.js';
+
+export type { InstallLink, PackageFile };
 
 /** A variable's value, or an expanded word. */
 export interface Value {
@@ -82,6 +85,8 @@ export interface Match {
 
 export interface Delivery extends Match {
   readonly destination: string;
+  /** For `install_as`, the name that it gets. */
+  readonly name?: string;
 }
 
 export interface Resource extends Delivery {
@@ -101,6 +106,8 @@ export const LIBRARY_COMMANDS = ['static_library', 'shared_library', 'module'] a
 export interface Library extends Placed {
   readonly kind: (typeof LIBRARY_COMMANDS)[number];
   readonly version: string | undefined;
+  /** The number in the soname. */
+  readonly soversion: string | undefined;
 }
 
 /** A path that only the emitter knows. */
@@ -162,11 +169,6 @@ export interface Package {
   readonly linkFlags: string;
 }
 
-export interface PackageFile extends Named {
-  readonly version: string;
-  readonly description: string;
-}
-
 export interface Expansion {
   readonly input: string;
   readonly output: string;
@@ -198,6 +200,8 @@ export interface Slice {
   readonly packages: readonly Package[];
   readonly generated: GeneratedFiles | undefined;
   readonly installs: readonly Delivery[];
+  readonly installLinks: readonly InstallLink[];
+  readonly symbols: readonly Match[];
   readonly packageFiles: readonly PackageFile[];
   readonly resources: readonly Resource[];
   readonly transforms: ReadonlyMap<string, Transform>;
@@ -227,6 +231,8 @@ export interface Variant {
   readonly archSpan: Span | undefined;
   /** Every target that it names, in any way. */
   readonly references: readonly Reference[];
+  /** Whether it would differ for another prefix or libdir. */
+  readonly readsPlaces: boolean;
   readonly diagnostics: readonly Diagnostic[];
 }
 

@@ -62,6 +62,7 @@ const build = v.strictObject({
   oneProgram: v.optional(v.boolean()),
   dryRun: v.optional(v.boolean()),
   force: v.optional(v.boolean()),
+  verify: v.optional(v.boolean()),
   why: v.optional(v.boolean()),
   timings: v.optional(v.boolean()),
 });

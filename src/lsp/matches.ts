@@ -10,9 +10,10 @@ import { mayExclude } from './roles.js';
 
 export const PATH_ROLES = ['glob', 'source', 'file', 'file from the root', 'directory'];
 
-function matchesOf({ sources, headers, preludes, tests, resources, installs, generated }: Slice): Match[] {
+function matchesOf(slice: Slice): Match[] {
+  const { sources, headers, preludes, tests, resources, installs, symbols, generated, forTests } = slice;
   const inputs = generated?.generations.flatMap((each) => (each.kind === 'generate' ? each.inputs : [])) ?? [];
-  return [sources, headers, preludes, tests, resources, installs, inputs].flat();
+  return [sources, headers, preludes, tests, resources, installs, symbols, inputs, forTests?.sources ?? []].flat();
 }
 
 /** With the final variables of a slice, if there is one. */

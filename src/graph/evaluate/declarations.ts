@@ -1,10 +1,10 @@
 /** The commands that describe a target. They run after every assignment, so they see final values. */
 
 import { append } from '../../base/lists.js';
-import { isWithin, joinPath } from '../../base/paths.js';
+import { joinPath } from '../../base/paths.js';
 import { unmark } from '../../base/shell.js';
 import { error } from '../diagnostic.js';
-import type { Delivery, Match, Named, PackageFile, Resource, Slice, Transform, Value } from '../model.js';
+import type { Delivery, Match, Named, Resource, Slice, Transform, Value } from '../model.js';
 import type { CommandName } from '../syntax/commands.js';
 import type { Word } from '../syntax/lexer.js';
 import type { Line } from '../syntax/parser.js';
@@ -12,6 +12,7 @@ import { NamedCommands } from './actions.js';
 import type { Expander } from './expansion.js';
 import type { Finder } from './finder.js';
 import { alternatives, type Generations, outputScript } from './generation.js';
+import { readInstalling } from './installing.js';
 import type { Matcher } from './matcher.js';
 import { expandName, expandText } from './names.js';
 import { readProduct } from './product.js';
@@ -59,8 +60,8 @@ export class Declarations {
       frameworks: this.names('frameworks'),
       resources,
       generated: generations.result(),
-      installs: this.deliveries('install'),
-      packageFiles: this.packageFiles(),
+      ...readInstalling(this.lines, this.expander, this.matcher),
+      symbols: this.matches('symbols'),
       transforms,
       actions,
       testCommands: commands.testCommands(actions),
@@ -140,16 +141,12 @@ export class Declarations {
     }).flat();
   }
 
-  private deliveries(command: 'files' | 'copy' | 'install'): readonly Delivery[] {
+  private deliveries(command: 'files' | 'copy'): readonly Delivery[] {
     const { expander, matcher } = this;
     const read = ({ args }: Line): Delivery[] => {
       const text = expandText(args.at(-1), expander);
       if (text === undefined) return [];
       const destination = joinPath('.', `./${text}`);
-      if (command === 'install' && (text.startsWith('/') || isWithin('..', destination))) {
-        const hint = "write a path such as bin, and choose the prefix with 'rave install --prefix'";
-        expander.diagnostics.push(error(args.at(-1), `'${text}' is not inside the prefix`, hint));
-      }
       return matcher.sources(args.slice(0, -1)).map((match) => ({ ...match, destination }));
     };
     return this.lines.get(command)?.flatMap(read) ?? NONE;
@@ -163,17 +160,6 @@ export class Declarations {
         .map((each) => ({ ...each, transformed: true })),
       ...this.deliveries('copy').map((each) => ({ ...each, transformed: false })),
     ];
-  }
-
-  private packageFiles(): readonly PackageFile[] {
-    const read = ({ args }: Line): PackageFile[] => {
-      const name = args[0] && expandName(args[0], this.expander);
-      const [version, description] = args.slice(1).map((word) => expandText(word, this.expander));
-      if (!args[0] || name === undefined || version === undefined || description === undefined) return [];
-      if (!/^\S+$/.test(version)) this.expander.diagnostics.push(error(args[1], `'${version}' is not a version`));
-      return [{ name, span: args[0], version, description }];
-    };
-    return this.lines.get('pkgconfig')?.flatMap(read) ?? NONE;
   }
 
   private transforms(): ReadonlyMap<string, Transform> {

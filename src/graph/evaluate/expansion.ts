@@ -57,6 +57,7 @@ export function mergeFiles(a: readonly string[], b: readonly string[]): readonly
 /** Expands words against a set of variables, and collects the errors. */
 export class Expander {
   readonly variables = new Map<string, Value>();
+  hasReadPlaces = false;
   private unknownNames = 0;
 
   constructor(
@@ -68,7 +69,10 @@ export class Expander {
 
   /** What a template sees. */
   variable(name: string): Value | undefined {
-    return this.variables.get(name) ?? this.places?.get(name);
+    const value = this.variables.get(name);
+    if (value || !this.places?.has(name)) return value;
+    this.hasReadPlaces = true;
+    return this.places.get(name);
   }
 
   word(word: Word): Value {

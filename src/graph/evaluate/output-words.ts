@@ -8,6 +8,7 @@ import { append } from '../../base/lists.js';
 import { directoryName, joinPath } from '../../base/paths.js';
 import { reach } from '../../base/walk.js';
 import type { Span } from '../diagnostic.js';
+import { isLibraryFile } from '../languages.js';
 import type { Match, Slice, Tree, Variant } from '../model.js';
 import { expandBraces } from '../world/braces.js';
 
@@ -31,12 +32,13 @@ export function reachedBy(variant: Variant, targets: Targets): Variant[] {
 }
 
 function withMatches(slice: Slice, change: <M extends Match>(match: M) => M): Slice {
-  const { headers, resources, installs, generated } = slice;
+  const { headers, resources, installs, symbols, generated } = slice;
   return {
     ...slice,
     headers: headers.map(change),
     resources: resources.map(change),
     installs: installs.map(change),
+    symbols: symbols.map(change),
     generated: generated && {
       ...generated,
       generations: generated.generations.map((each) => ({ ...each, inputs: each.inputs.map(change) })),
@@ -88,20 +90,30 @@ export class OutputWords {
 
     const found: (Tree | undefined)[] = [];
     const meant = new Set<Span | undefined>();
-    const slices = variant.slices.map((slice) =>
-      withMatches(slice, (match) => {
+    const outputFor = (word: string, span: Span, { arch }: Slice): Tree | undefined => {
+      const output = lookUp(word, arch);
+      found.push(output);
+      if (output) meant.add(span);
+      return output;
+    };
+    const resolve = (slice: Slice): Slice => ({
+      ...withMatches(slice, (match) => {
         let { entries } = match;
         for (const word of (match.plain !== undefined && expandBraces(match.plain)) || []) {
-          const output = lookUp(word, slice.arch);
-          found.push(output);
-          if (!output) continue;
-          meant.add(match.span);
-          const source = joinPath(directoryName(match.span.file), word);
-          entries = [...entries.filter(({ path }) => path !== source), output];
+          const output = outputFor(word, match.span, slice);
+          const source = output && joinPath(directoryName(match.span.file), word);
+          if (output) entries = [...entries.filter(({ path }) => path !== source), output];
         }
         return entries === match.entries ? match : { ...match, entries };
       }),
-    ) as [Slice, ...Slice[]];
+      libraries: slice.libraries.map(({ name, span }) => {
+        // An OUTPUT named `m` must not take the place of -lm.
+        const output = isLibraryFile(`./${name}`) ? outputFor(name, span, slice) : undefined;
+        return { name: output?.path ?? name, span };
+      }),
+      ...(slice.forTests && { forTests: resolve(slice.forTests) }),
+    });
+    const slices = variant.slices.map(resolve) as [Slice, ...Slice[]];
     if (meant.size === 0) return variant;
 
     const old = this.resolved.get(variant);

@@ -51,6 +51,7 @@ export function evaluateVariant(
   sections: readonly Section[],
 ): Variant {
   const diagnostics: Diagnostic[] = [];
+  let readsPlaces = false;
   const blocks = archBlocks(sections, config);
   const [first, ...others] = unique(blocks.flatMap(({ archs }) => archs ?? []));
 
@@ -83,6 +84,7 @@ export function evaluateVariant(
     const testBlocks = lines.get('for_tests');
     const slice = testBlocks ? withTestLines(own, testBlocks, context, declarationsOf) : own;
     mistakesInLibraries((slice.forTests ?? slice).libraries, diagnostics);
+    readsPlaces ||= expander.hasReadPlaces;
     return slice;
   };
 
@@ -99,6 +101,7 @@ export function evaluateVariant(
     slices,
     archSpan,
     references,
+    readsPlaces,
     diagnostics,
   };
 }
