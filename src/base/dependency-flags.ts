@@ -1,33 +1,12 @@
 /** The flags with which Makefiles ask a compiler for a depfile. Rave asks for its own, and these would spoil it. */
 
-import { quote, scanWord } from './shell.js';
+import { shellWords } from './shell-words.js';
+import { quote } from './shell.js';
 
 const ALONE = /^(?:-M(?:M?D?|[GPV]|[FTQ].+)|--(?:write-)?(?:user-)?dependencies|--print-missing-file-dependencies)$/;
 const BEFORE_VALUE = /^-M[FTQ]$/;
 /** To the preprocessor itself, `-MD` and `-MMD` take the file too. */
 const BEFORE_PREPROCESSOR_VALUE = /^-M(?:[FTQ]|M?D)$/;
-
-interface Word {
-  readonly text: string;
-  readonly written: string;
-}
-
-/** A `$(…)` or a pair of backticks stays within one word. */
-function wordsOf(shellText: string): Word[] {
-  const words: Word[] = [];
-  const count = (text: string, char: string): number => text.split(char).length - 1;
-  let bare = '';
-  for (let at = 0, start = 0; at < shellText.length; at++) {
-    const { text, unquoted, end } = scanWord(shellText, at);
-    bare += unquoted;
-    at = end;
-    if (end < shellText.length && (count(bare, '(') > count(bare, ')') || count(bare, '`') % 2 === 1)) continue;
-    const written = shellText.slice(start, end);
-    if (written) words.push({ written, text: /\$\(|`/.test(written) ? written : text });
-    [start, bare] = [end + 1, ''];
-  }
-  return words;
-}
 
 export function withoutDependencyFlags(shellText: string): string {
   if (!/-M|dependencies/.test(shellText)) return shellText;
@@ -37,7 +16,7 @@ export function withoutDependencyFlags(shellText: string): string {
     awaitsValue = !isValue && BEFORE_PREPROCESSOR_VALUE.test(option);
     return !isValue && !awaitsValue && !ALONE.test(option);
   };
-  const words = wordsOf(shellText);
+  const words = shellWords(shellText);
   const kept: string[] = [];
   for (let at = 0, word = words[0]; word; word = words[++at]) {
     const { text, written } = word;

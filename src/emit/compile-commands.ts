@@ -2,7 +2,7 @@
 
 import { append } from '../base/lists.js';
 import { joinPath } from '../base/paths.js';
-import { operand, splitWords } from '../base/shell.js';
+import { commandLine, operand, splitWords } from '../base/shell.js';
 import { type Compile, objectOf, sourceOf } from './edges.js';
 import { XCRUN } from './platform.js';
 
@@ -12,10 +12,10 @@ import { XCRUN } from './platform.js';
 export const DATABASE_SIGNATURE = '[ \t \n';
 
 /** With no launcher and no xcrun, which tools would take for the compiler, and with the real prelude. */
-function ownArguments({ compiler, flags, prelude, quoteDirectories }: Compile): string[] {
+function ownArguments({ compiler, flags, prelude, preludeText, modules, quoteDirectories }: Compile): string[] {
   const words = splitWords(compiler.startsWith(XCRUN) ? compiler.slice(XCRUN.length) : compiler);
-  for (const header of prelude?.headers ?? []) words.push('-include', operand(header));
-  append(words, splitWords(flags));
+  for (const header of prelude?.headers ?? preludeText ?? []) words.push('-include', operand(header));
+  append(words, splitWords(commandLine(flags, modules?.flags)));
   for (const directory of quoteDirectories) words.push('-iquote', operand(directory));
   return words;
 }

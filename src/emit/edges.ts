@@ -1,6 +1,7 @@
 /** Build edges as data. Commands and flags are shell text; paths are plain, from the root or absolute. */
 
 import type { Span } from '../graph/diagnostic.js';
+import type { Language } from '../graph/languages.js';
 
 /** Sources that share a command, so that the manifest states it once. */
 export interface Compile {
@@ -8,6 +9,9 @@ export interface Compile {
   /** Unique in the manifest, and the same from one generation to the next. */
   readonly id: readonly [target: string, config: string, ...rest: string[]];
   readonly description: string;
+  readonly language: Language;
+  /** Its objects are for the target's test programs. */
+  readonly isForTests: boolean;
   readonly launcher: string;
   readonly compiler: string;
   readonly flags: string;
@@ -16,6 +20,8 @@ export interface Compile {
   /** Assignments that go before the command. */
   readonly environment?: string;
   readonly prelude: Prelude | undefined;
+  /** The headers of a prelude whose precompiled form does not fit. */
+  readonly preludeText?: readonly string[] | undefined;
   /** Searched for `#include "…"`. */
   readonly quoteDirectories: readonly string[];
   /** Each of `includes` is a directory in `includeRoot`. */
@@ -33,6 +39,24 @@ export interface Compile {
   readonly inputs: readonly string[];
   /** Built first, but a change to one rebuilds nothing by itself. */
   readonly after: readonly string[];
+  /** For one source that has to do with C++20 modules. */
+  readonly modules?: ModuleUse | undefined;
+  /** It only preprocesses, and writes each source's module lines in place of an object. */
+  readonly scans?: boolean;
+}
+
+export interface ModuleUse {
+  /** What tells the compiler the kind of unit, and where interfaces are. */
+  readonly flags: string;
+  /** What has the compiler write the interface. Editors must not get these. */
+  readonly outputFlags: string;
+  /** A second output. */
+  readonly interface: string | undefined;
+  /**
+   * Where only the build finds out what it imports. `file` is among the inputs, and changes with any interface that it
+   * reaches. `candidates` are the interfaces that it may, and these may lead back to it.
+   */
+  readonly dyndep?: { readonly file: string; readonly candidates: readonly string[] };
 }
 
 export interface Prelude {
@@ -85,6 +109,8 @@ export interface Step {
   readonly depfile?: string | undefined;
   /** Paths that the command makes besides its outputs. They are deleted with them. */
   readonly byproducts?: readonly string[];
+  /** Where a user's command may write more files beside its outputs. */
+  readonly folder?: string | undefined;
   /** The command may rewrite what it waited for, as signing and stripping do. */
   readonly amends?: boolean;
   /** The outputs outlive the edge. */
@@ -112,6 +138,11 @@ export function objectOf({ objectDirectory, suffix }: Compile, name: string): st
   return `${objectDirectory}/${name}${suffix}`;
 }
 
+/** All that compiling one source writes, the object first. */
+export function outputsOf(compile: Compile, name: string): string[] {
+  return [objectOf(compile, name)].concat(compile.modules?.interface ?? []);
+}
+
 export function objectsOf(compile: Compile): string[] {
   return compile.names.map((name) => objectOf(compile, name));
 }
@@ -124,5 +155,6 @@ export function objectFiles(compiles: readonly Compile[]): string[] {
 /** Every path that the edge waits for, other than the objects of the compiles it names. */
 export function inputsOf(edge: Edge): string[] {
   const sources = edge.kind === 'compile' ? edge.names.map((name) => sourceOf(edge, name)) : [];
-  return sources.concat(edge.inputs, ('after' in edge && edge.after) || []);
+  const candidates = (edge.kind === 'compile' && edge.modules?.dyndep?.candidates) || [];
+  return sources.concat(edge.inputs, ('after' in edge && edge.after) || [], candidates);
 }

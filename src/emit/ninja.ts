@@ -157,7 +157,7 @@ export class ManifestWriter {
 
   /** Short variables stand for the directories, since these lines are most of a large manifest. */
   private compile(edge: Compile, implied: readonly string[], chosen = edge.names, hasList = true): string {
-    const { sourceDirectory, after, suffix, list } = edge;
+    const { sourceDirectory, after, suffix, list, modules } = edge;
     const inputs = edge.inputs.concat(implied);
     const id = identifier(edge.id);
     let text = `\n${this.compileRule(id, edge)}o = ${this.path(edge.objectDirectory)}\n`;
@@ -167,8 +167,9 @@ export class ManifestWriter {
       text += `w${index} = ${this.path(file)}\n`;
       waits += `${index === inputs.length ? ' ||' : index === 0 ? ' |' : ''} $w${index}`;
     });
+    if (modules?.dyndep) waits += `\n  dyndep = ${this.path(modules.dyndep.file)}`;
     const names = arePlain(edge.names) ? edge.names : edge.names.map(pathText);
-    const middle = `${suffix}: ${id} ${sourceDirectory === '.' ? '' : '$s/'}`;
+    const middle = `${suffix}${modules?.interface ? ` | ${this.path(modules.interface)}` : ''}: ${id} ${sourceDirectory === '.' ? '' : '$s/'}`;
     const built = chosen === edge.names ? names : chosen.map(pathText);
     if (built.length > 0)
       text += `build $o/${built.map((name) => name + middle + name).join(`${waits}\nbuild $o/`)}${waits}\n`;
@@ -177,17 +178,11 @@ export class ManifestWriter {
   }
 
   private compileRule(id: string, edge: Compile): string {
-    const { sourceDirectory, includes, includeRoot, headerTracking, prelude } = edge;
+    const { sourceDirectory, includes, includeRoot, headerTracking, prelude, preludeText, modules } = edge;
+    const included = (prelude ? [prelude.stub] : preludeText)?.map((header) => `-include ${quotePath(header)}`);
     let before = '';
-    let command = value(
-      commandLine(
-        edge.environment,
-        edge.launcher,
-        edge.compiler,
-        prelude && `-include ${quote(prelude.stub)}`,
-        edge.flags,
-      ),
-    );
+    let command = value(commandLine(edge.environment, edge.launcher, edge.compiler, included?.join(' '), edge.flags));
+    if (modules) command = commandLine(command, value(modules.flags), value(modules.outputFlags));
     let more = '';
     for (const directory of edge.quoteDirectories) command += ` -iquote ${value(quotePath(directory))}`;
     const isLong = !fitsOneArgument(command, ROOM_FOR_PATHS + (includes.length > 0 ? LONGEST_LIST : 0));
@@ -203,14 +198,20 @@ export class ManifestWriter {
     const first = sourceDirectory === '.' ? (edge.names[0] ?? '') : sourceDirectory;
     const tracking = HEADER_TRACKING[headerTracking];
     // Ninja takes the colours out again where its output is no terminal.
-    command += ` -fdiagnostics-color=always${tracking.flags} -c ${operand(first) === first ? '' : './'}$in -o $out${tracking.then}`;
+    const source = `${operand(first) === first ? '' : './'}$in`;
+    const work = edge.scans
+      ? `-MQ $out -E -x c++ ${source} -o $out && ${value(helperCommand('scan'))} $out`
+      : `-c ${source} -o $out`;
+    command += ` -fdiagnostics-color=always${tracking.flags} ${work}${tracking.then}`;
+    // Such a source may turn out to be no interface.
+    if (modules?.dyndep && modules.interface) command += ` && touch ${value(quote(modules.interface))}`;
     // Tools that read `ninja -t compdb` take the first word for the compiler, and the stock ones heed no such variable.
     if (edge.launcher || !STOCK_COMPILERS.has(edge.compiler)) command = UNSET + command;
     if (isLong) {
       more = bindings({ rspfile: '$out.sh', rspfile_content: command });
       command = 'sh $out.sh';
     }
-    return `${before}rule ${id}\n  command = ${command}\n  description = Compile $in ${value(edge.description)}\n${tracking.bindings}${more}`;
+    return `${before}rule ${id}\n  command = ${command}\n  description = ${edge.scans ? 'Scan' : 'Compile'} $in ${value(edge.description)}\n${tracking.bindings}${more}`;
   }
 
   private link(

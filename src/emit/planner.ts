@@ -6,6 +6,8 @@ import { addTo, append, difference, sameItems } from '../base/lists.js';
 import type { Diagnostic } from '../graph/diagnostic.js';
 import type { Graph } from '../graph/graph.js';
 import type { Variant } from '../graph/model.js';
+import type { World } from '../graph/world/world.js';
+import type { SourceLines } from '../modules/source-lines.js';
 import type { Compile, Prelude, Producer } from './edges.js';
 import { Linkage } from './linkage.js';
 import { Plan } from './plan.js';
@@ -66,7 +68,11 @@ export class Planner {
     ({ preludes, diagnostics }: VariantPlan) => preludes.length + diagnostics.length > 0,
   );
 
-  constructor(private readonly settings: Settings) {}
+  constructor(
+    private readonly settings: Settings,
+    readonly world?: World,
+    readonly sourceLines?: SourceLines,
+  ) {}
 
   /** The graph must have no errors. */
   plan(graph: Graph): Plan {

@@ -11,7 +11,7 @@ export interface Language {
   readonly hasHeaders: boolean;
 }
 
-const CXX: Language = { name: 'c++', flags: 'CXX_FLAGS', isCxx: true, hasHeaders: true };
+export const CXX: Language = { name: 'c++', flags: 'CXX_FLAGS', isCxx: true, hasHeaders: true };
 
 const LANGUAGES = new Map<string, Language>([
   ['.c', { name: 'c', flags: 'C_FLAGS', isCxx: false, hasHeaders: true }],
@@ -21,6 +21,9 @@ const LANGUAGES = new Map<string, Language>([
   ['.cpp', CXX],
   ['.cxx', CXX],
   ['.c++', CXX],
+  ['.cppm', CXX],
+  ['.cxxm', CXX],
+  ['.ccm', CXX],
   ['.s', { name: 'assembler', flags: undefined, isCxx: false, hasHeaders: false }],
   ['.S', { name: 'assembler-with-cpp', flags: undefined, isCxx: false, hasHeaders: true }],
 ]);
@@ -28,6 +31,9 @@ const LANGUAGES = new Map<string, Language>([
 export function languageOf(file: string): Language | undefined {
   return LANGUAGES.get(extension(file));
 }
+
+/** The ending of module interfaces, but to others of inline code. Only its text says whether it is compiled. */
+export const INTERFACE_OR_INLINE = '.ixx';
 
 /** Whether a word of `libraries` is a file, not a name for `-l`. */
 export function isLibraryFile(word: string): boolean {

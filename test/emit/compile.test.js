@@ -258,3 +258,19 @@ needs('clang')('no flag that Rave adds to plain assembly makes clang warn', asyn
   await project.run('rave gen -b build');
   t.notRegex(await project.run('rave build t'), /warning/);
 });
+
+test('flags on a sources line reach only its files, which get the prelude as text', async (t) => {
+  const project = new Project(
+    t,
+    app('prelude prelude.c\nsources src/fast.c -DFAST=5\nsources src/f*.c "-D MORE=10"', {
+      'prelude.c': '#define BASE 100\n',
+      'src/fast.c': 'int fast = BASE + FAST + MORE;\n',
+      'src/main.c': printing('fast + BASE', 'extern int fast;\n#ifdef FAST\n#error leaked\n#endif'),
+    }),
+  );
+  t.is(await project.output('rave run app'), '215');
+  project.edit('default.rave', 'FAST=5', 'FAST=6');
+  t.deepEqual(await project.steps('rave build app'), ['Compile src/fast.c (app)', 'Finish app', 'Link app']);
+  project.write({ 'prelude.c': '#define BASE 200\n' });
+  t.is(await project.output('rave run app'), '416');
+});

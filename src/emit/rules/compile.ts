@@ -6,6 +6,7 @@ import { unique } from '../../base/lists.js';
 import { baseName, contained, directoryName, isWithin } from '../../base/paths.js';
 import { commandLine } from '../../base/shell.js';
 import { warning } from '../../graph/diagnostic.js';
+import { environmentCompileFlags } from '../../graph/environment-flags.js';
 import { type Language, languageOf } from '../../graph/languages.js';
 import { pathsOf, type Slice } from '../../graph/model.js';
 import { fitsDepfile } from '../../system/depfile.js';
@@ -27,8 +28,8 @@ export function checkPreludes(scope: Scope): void {
 }
 
 export interface CompileRequest extends GroupedSources {
-  /** Which of the target's test programs these are for, if any. */
-  readonly test?: number;
+  /** Which of the target's test programs these are for, if any, or that all of them share these. */
+  readonly test?: number | 'shared';
   readonly slice: Slice;
   readonly view: View;
 }
@@ -80,8 +81,8 @@ export function compileSources(scope: Scope, { test, slice, view, groups, genera
   const include = includeRoot(builddir, config);
   const shared = generatedHeaders.map(directoryName).concat(view.scattered.map((other) => `${include}/${other}`));
   const offer = offerOf(slice);
-  // An archive names its objects once, so a list would only be one more step.
-  const mayList = slice.library?.kind !== 'static_library';
+  // An archive names its objects once, so a list would only be one more step. Each test program names them again.
+  const mayList = slice.library?.kind !== 'static_library' || slice.tests.length > 0;
   const isPositionIndependent = scope.linkage.isPositionIndependent(variant);
   const headersFit =
     view.fitsDepfile &&
@@ -99,37 +100,49 @@ export function compileSources(scope: Scope, { test, slice, view, groups, genera
 
   const preludes: PreludeUse[] = [];
   const compiles = inLayers(scope, groups).map((group, index): Compile => {
-    const { language, beside, directory, names, layer = '' } = group;
+    const { language, beside, directory, names, layer = '', own: lineFlags } = group;
     const tool = language.isCxx ? 'CXX' : 'CC';
     const compiler = withoutDependencyFlags(scope.tool(slice, tool));
     const own = commandLine(
       scope.flags(slice, 'FLAGS'),
       scope.flags(slice, language.flags),
       isPositionIndependent && '-fPIC',
+      lineFlags?.text,
     );
-    const { flags: offered, files } = withOffers(own, language.flags, offer, view.offers);
+    const { flags: joined, files } = withOffers(own, language.flags, offer, view.offers);
+    const offered = commandLine(joined, environmentCompileFlags(slice.variables, language));
     const launcher = scope.tool(slice, 'LAUNCHER');
     const arch = scope.archFlag(slice, launcher, compiler, offered);
     const flags = commandLine(arch, withoutDependencyFlags(offered), !language.hasHeaders && QUIET_ASSEMBLY);
-    const prelude = preludeFor(scope, slice, language, compiler, flags, trimming !== undefined);
+    const wanted = preludeFor(scope, slice, language, compiler, flags, trimming !== undefined);
+    // A precompiled header serves only the flags that it was made with.
+    const prelude = lineFlags ? undefined : wanted;
     const inputs = scope.filesOf(slice, 'FLAGS', language.flags, tool, 'LAUNCHER');
-    for (const file of files) if (!inputs.includes(file)) inputs.push(file);
+    for (const file of files.concat(lineFlags?.files ?? [])) if (!inputs.includes(file)) inputs.push(file);
     const seesBuilt = prelude ?? (after.length > 0 || isWithin(base, directory) || flags.includes(builddir));
     const mirrored = isWithin(base, directory) ? directory.slice(base.length + 1) : contained(directory || '/');
-    const fits = headersFit && group.fitsDepfile && (!prelude || prelude.headers.every(fitsDepfile));
+    const fits = headersFit && group.fitsDepfile && (!wanted || wanted.headers.every(fitsDepfile));
     // Compilers read a backslash in such a list as an escape, even in quotes.
     const isListed =
       mayList && names.length > MOST_UNLISTED && (fits || !`${objects}${directory}${names.join()}`.includes('\\'));
     const compile: Compile = {
       kind: 'compile',
-      id: [name, config ?? '', slice.arch ?? '', test === undefined ? `${index}` : `t${test}`],
+      id: [
+        name,
+        config ?? '',
+        slice.arch ?? '',
+        test === undefined ? `${index}` : `t${test}${index > 0 ? `-${index}` : ''}`,
+      ],
       description: slice.arch === undefined ? `(${variant.label})` : `(${variant.label} ${slice.arch})`,
+      language,
+      isForTests: test !== undefined,
       launcher: launcher && sharingLauncher(scope.settings, launcher),
       compiler,
       flags: commandLine(trimming ?? (seesBuilt && prefixMap(scope.settings)), flags),
       // The assembler of clang 14 maps every path but its working directory.
       trimsPaths: trimming !== undefined && language.flags !== undefined && !keepsPaths(scope.settings, flags),
       prelude,
+      preludeText: lineFlags && wanted?.headers,
       quoteDirectories: beside.length + shared.length > 0 ? unique(beside.concat(shared)) : shared,
       includeRoot: include,
       includes: language.hasHeaders ? view.names : [],

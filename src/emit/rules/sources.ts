@@ -1,24 +1,43 @@
 /** What a target's `sources` or `tests` come to: groups of files to compile, and the steps that generate some. */
 
-import { addTo, sameItems } from '../../base/lists.js';
+import { addTo, sameItems, unique } from '../../base/lists.js';
 import { contained, directoryName, isWithin, joinPath } from '../../base/paths.js';
+import { toShell } from '../../base/shell.js';
 import { type Span, warning } from '../../graph/diagnostic.js';
 import { type Language, languageOf } from '../../graph/languages.js';
-import { isHeader, type Match, type Tree } from '../../graph/model.js';
+import { isHeader, type Match, type Tree, type Value } from '../../graph/model.js';
 import { fitsDepfile } from '../../system/depfile.js';
 import type { Scope } from '../scope.js';
 import { addChain, chainFor } from './transforms.js';
+
+/** The flags on a `sources` line, as shell text, and the files that they depend on. */
+export interface LineFlags {
+  readonly text: string;
+  readonly files: readonly string[];
+}
 
 export interface Source {
   readonly path: string;
   readonly language: Language;
   /** For a generated source: where the `"headers"` of what it was made from are. */
   readonly beside?: readonly string[];
+  readonly own?: LineFlags | undefined;
 }
 
 export interface Sources {
   readonly sources: readonly Source[];
   readonly generatedHeaders: readonly string[];
+}
+
+/** By file. One that is on several lines gets the flags of all. */
+function lineFlagsIn(matches: readonly Match[]): Map<string, LineFlags> {
+  const values = new Map<string, Value[]>();
+  for (const { flags, entries } of matches) if (flags) for (const { path } of entries) addTo(values, path, flags);
+  const join = (all: readonly Value[]): LineFlags => ({
+    text: unique(all.map(({ marked }) => toShell(marked))).join(' '),
+    files: all.flatMap(({ files }) => files),
+  });
+  return new Map([...values].map(([path, all]) => [path, join(all)]));
 }
 
 /** Sorts the matches into what can be compiled, adding the steps that generate sources. `done` spans the archs. */
@@ -28,9 +47,9 @@ export function collectSources(scope: Scope, matches: readonly Match[], done = n
   const seen = new Set<string>();
   const hasOwnTransforms = scope.main.transforms.size > 0;
   /** `origin` is the file that a transform with braces made it from. */
-  const take = (entry: Tree, span: Span, origin?: string): void => {
+  const take = (entry: Tree, span: Span, own: LineFlags | undefined, origin?: string): void => {
     const { path } = entry;
-    if (entry.made) return entry.made.forEach((each) => take(each, span, path));
+    if (entry.made) return entry.made.forEach((each) => take(each, span, own, path));
     if (seen.has(path)) return;
     seen.add(path);
     const language = languageOf(path);
@@ -44,11 +63,13 @@ export function collectSources(scope: Scope, matches: readonly Match[], done = n
       done.set(path, outputs);
       for (const output of outputs) {
         const generated = languageOf(output);
-        if (generated) sources.push({ path: output, language: generated, beside: [home] });
+        if (generated) sources.push({ path: output, language: generated, beside: [home], own });
         else generatedHeaders.push(output);
       }
     } else if (language) {
-      sources.push(origin === undefined ? { path, language } : { path, language, beside: [directoryName(origin)] });
+      sources.push(
+        origin === undefined ? { path, language, own } : { path, language, own, beside: [directoryName(origin)] },
+      );
     } else if (origin !== undefined) {
       generatedHeaders.push(path);
     } else if (!isHeader(path)) {
@@ -56,7 +77,8 @@ export function collectSources(scope: Scope, matches: readonly Match[], done = n
       scope.diagnostics.push(warning(span, `skipping '${path}': not a kind of file that can be compiled`, hint));
     }
   };
-  for (const { span, entries } of matches) for (const entry of entries) take(entry, span);
+  const lineFlags = lineFlagsIn(matches);
+  for (const { span, entries } of matches) for (const entry of entries) take(entry, span, lineFlags.get(entry.path));
   return { sources, generatedHeaders };
 }
 
@@ -87,6 +109,7 @@ export interface SourceGroup {
   readonly directory: string;
   readonly names: readonly string[];
   readonly fitsDepfile: boolean;
+  readonly own?: LineFlags | undefined;
   /** See `Scope.layerOf`. */
   readonly layer?: string;
 }
@@ -95,14 +118,15 @@ export function groupSources(sources: readonly Source[]): SourceGroup[] {
   const groups = new Map<string, Source[]>();
   for (const source of sources) {
     const origin = source.beside ? `+${source.beside.join('\0')}` : anchorOf(source.path);
-    addTo(groups, origin ? `${source.language.name} ${origin}` : source.language.name, source);
+    const key = origin ? `${source.language.name} ${origin}` : source.language.name;
+    addTo(groups, source.own ? `${key}\n${source.own.text}` : key, source);
   }
   return [...groups.values()].map((group) => {
-    const [{ language, beside = [] }] = group as [Source];
+    const [{ language, own, beside = [] }] = group as [Source];
     const files = group.map(({ path }) => path);
     const directory = commonDirectory(files);
     const names = directory === '.' ? files : files.map((file) => file.slice(directory.length + 1));
-    return { language, beside, directory, names, fitsDepfile: fitsDepfile(`${directory}/${names.join('/')}`) };
+    return { language, beside, own, directory, names, fitsDepfile: fitsDepfile(`${directory}/${names.join('/')}`) };
   });
 }
 
@@ -126,7 +150,7 @@ const plainGroups = new WeakMap<readonly Tree[], { lists: readonly (readonly Tre
 
 export function groupedSources(scope: Scope, matches: readonly Match[], done: Map<string, string[]>): GroupedSources {
   const lists = matches.map(({ entries }) => entries);
-  const key = scope.main.transforms.size === 0 ? lists[0] : undefined;
+  const key = scope.main.transforms.size === 0 && !matches.some(({ flags }) => flags) ? lists[0] : undefined;
   const known = key && plainGroups.get(key);
   if (known && sameItems(known.lists, lists)) return known.grouped;
   const warnings = scope.diagnostics.length;
