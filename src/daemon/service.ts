@@ -6,7 +6,7 @@ import { getHeapStatistics } from 'node:v8';
 import { redact } from '../base/secrets.js';
 import { UserError } from '../base/user-error.js';
 import { Builder } from '../builder/builder.js';
-import { selectInstall } from '../builder/install-selection.js';
+import { installPlan } from '../builder/install-selection.js';
 import { select } from '../builder/selection.js';
 import { hasErrors } from '../graph/diagnostic.js';
 import { socketPath } from '../ipc/address.js';
@@ -82,7 +82,8 @@ export class Service {
       explain: async ({ name, variable }) => explain(await this.snapshot(), name, variable),
       owners: async ({ file, config }) => (await this.fileQueries()).owners(file, config),
       compileCommand: async ({ file, config }) => (await this.fileQueries()).compileCommand(file, config),
-      installation: async (params) => selectInstall(project.root, await this.snapshot(), params).items,
+      installation: async (params) => installPlan(project.root, await this.snapshot(), params).items,
+      installPlan: async (params) => installPlan(project.root, await this.snapshot(), params),
       diagnostics: async () => {
         await this.catchUp();
         return this.diagnostics();
@@ -132,7 +133,6 @@ export class Service {
     if (!this.live) {
       allowStampThread();
       this.live = new LiveProject(this.project, settings);
-      this.live.watcher.on('touched', (file) => this.builder.noteSave(file));
     }
     return this.live;
   }

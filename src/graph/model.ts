@@ -2,9 +2,10 @@
 
 import type { Diagnostic, Span } from './diagnostic.js';
 import type { InstallLink, PackageFile } from './installing.js';
+import type { Package } from './package.js';
 import type { Line } from './syntax/parser.js';
 
-export type { InstallLink, PackageFile };
+export type { InstallLink, Package, PackageFile };
 
 /** A variable's value, or an expanded word. */
 export interface Value {
@@ -160,13 +161,6 @@ export interface GeneratedFiles {
   readonly outputs: ReadonlyMap<string, string>;
   /** The name of all those outputs that compiles wait for. */
   readonly ready: string;
-}
-
-/** Its flags are shell text. */
-export interface Package {
-  readonly spec: string;
-  readonly compileFlags: string;
-  readonly linkFlags: string;
 }
 
 export interface Expansion {

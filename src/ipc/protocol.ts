@@ -3,7 +3,7 @@
 import type { Environment } from '../base/environment.js';
 import type { BuildParams, BuildResult, BuildState } from './messages/building.js';
 import type { GenerateParams, SyncResult } from './messages/generating.js';
-import type { InstallItem } from './messages/installing.js';
+import type { InstallItem, InstallParams, InstallPlan } from './messages/installing.js';
 import type { Problem } from './messages/problems.js';
 import type {
   CompileCommand,
@@ -72,7 +72,8 @@ export interface Methods {
     params: { readonly file: string; readonly config?: string | undefined };
     result: CompileCommand | null;
   };
-  installation: { params: Pick<BuildParams, 'targets' | 'config'>; result: readonly InstallItem[] };
+  installation: { params: InstallParams; result: readonly InstallItem[] };
+  installPlan: { params: InstallParams; result: InstallPlan };
   diagnostics: { params: Nothing; result: readonly Problem[] };
   sameEnvironment: { params: { readonly env: Environment }; result: boolean };
   captures: { params: Nothing; result: readonly { readonly command: string; readonly output: string }[] };

@@ -67,6 +67,11 @@ const build = v.strictObject({
   timings: v.optional(v.boolean()),
 });
 
+const installation = v.strictObject({
+  ...v.pick(build, ['targets', 'config']).entries,
+  ...v.pick(OPTIONS, ['prefix', 'libdir']).entries,
+});
+
 export const SCHEMAS: { readonly [M in Method]: v.GenericSchema<unknown, Params<M>> } = {
   status: nothing,
   sync: v.strictObject({ env }),
@@ -76,7 +81,8 @@ export const SCHEMAS: { readonly [M in Method]: v.GenericSchema<unknown, Params<
   explain: v.strictObject({ name: text, variable: v.optional(text) }),
   owners: aboutFile,
   compileCommand: aboutFile,
-  installation: v.strictObject({ targets: v.optional(v.array(text)), config: v.optional(text) }),
+  installation,
+  installPlan: installation,
   diagnostics: nothing,
   sameEnvironment: v.strictObject({ env: environment }),
   captures: nothing,

@@ -4,11 +4,10 @@ import { unique } from '../../base/lists.js';
 import { redact } from '../../base/secrets.js';
 import { unmark } from '../../base/shell.js';
 import { reach } from '../../base/walk.js';
+import { installedPaths } from '../../builder/install-selection.js';
 import { SEE_TARGETS, unknownName } from '../../builder/names.js';
 import { defaultVariants } from '../../emit/defaults.js';
-import { installedBy } from '../../emit/install.js';
 import { productPaths } from '../../emit/layout.js';
-import { Linkage } from '../../emit/linkage.js';
 import type { Span } from '../../graph/diagnostic.js';
 import { contributingAssignments } from '../../graph/history.js';
 import { filesMatched, labelOf, libraryKind, type Reference, type Value, type Variant } from '../../graph/model.js';
@@ -88,9 +87,7 @@ export function describeTarget(snapshot: Snapshot, name: string): TargetDetails 
         ...(generated?.generations.flatMap(({ outputs }) => outputs) ?? []),
       ]),
     ),
-    installed: installedBy(new Linkage(snapshot.graph, snapshot.manifest.plan.where), variant).items.map(
-      ({ to }) => to,
-    ),
+    installed: installedPaths(snapshot, variant),
     variables: Object.fromEntries(variables),
   };
 }
