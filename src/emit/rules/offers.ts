@@ -6,6 +6,7 @@ import { place } from '../../graph/diagnostic.js';
 import { EXPORTABLE } from '../../graph/evaluate/assignments.js';
 import { ownAssignments } from '../../graph/history.js';
 import type { Slice } from '../../graph/model.js';
+import { type Package, withLanguageNeeds } from '../../graph/package.js';
 import { fitsDepfile } from '../../system/depfile.js';
 import { includableOutputs } from './generated.js';
 
@@ -26,6 +27,7 @@ export interface Offer {
   /** As flags. */
   readonly directories: readonly string[];
   readonly exported: readonly OfferedFlags[];
+  readonly packages: readonly Package[];
   /** What stands for its generated headers. */
   readonly ready: string | undefined;
   readonly fitsDepfile: boolean;
@@ -68,6 +70,7 @@ function findOffer({ variables, includes, packages, generated }: Slice): Offer |
   return {
     directories: folders.map((directory) => `-I${quotePath(directory)}`),
     exported,
+    packages,
     ready: headers.length > 0 ? generated?.ready : undefined,
     fitsDepfile: includes.every(fitsDepfile) && headers.every(([, file]) => fitsDepfile(file)),
   };
@@ -92,7 +95,8 @@ export function withOffers(
   const seen = new Set(own?.exported.flatMap(({ key, isAssigned }) => (isAssigned ? key : [])));
   const directories = new Set<string>();
   const taken: OfferedFlags[][] = [];
-  for (const offer of own ? [own, ...reached] : reached) {
+  const offers = own ? [own, ...reached] : reached;
+  for (const offer of offers) {
     for (const directory of offer.directories) directories.add(directory);
     if (offer.exported.length === 0) continue;
     const fresh = offer.exported.filter(
@@ -103,12 +107,17 @@ export function withOffers(
   }
   // The farthest come first, so that a target wins over what it requires here as in its own compiles.
   const before = taken.reverse().flat();
+  const joined = before
+    .map(({ text }) => text)
+    .concat(flags, [...directories])
+    .filter(Boolean)
+    .join(' ');
   return {
-    flags: before
-      .map(({ text }) => text)
-      .concat(flags, [...directories])
-      .filter(Boolean)
-      .join(' '),
+    flags: withLanguageNeeds(
+      joined,
+      variable,
+      offers.flatMap(({ packages }) => packages),
+    ),
     files: before.flatMap(({ files }) => files),
   };
 }
