@@ -1,13 +1,13 @@
 /** What people who come from other tools write, and what would quietly do something else than they mean. */
 
 import { append } from '../../base/lists.js';
-import { type Diagnostic, error, warning } from '../diagnostic.js';
+import { type Diagnostic, warning } from '../diagnostic.js';
 import { isLibraryFile } from '../languages.js';
 import type { Named } from '../model.js';
 import type { Word } from '../syntax/lexer.js';
 import type { Line } from '../syntax/parser.js';
+import { isCondition, mistakeInCondition } from './condition-mistakes.js';
 
-const NOT_IN_CONDITIONS = ['target', 'extend', 'config', 'arch', 'load'];
 const ENDS_IN_A_COMMAND = ['define', 'test', 'transform', 'generate'];
 
 function mistakeInWord(word: Word, isCommand: boolean): Diagnostic | undefined {
@@ -26,15 +26,13 @@ function mistakeInWord(word: Word, isCommand: boolean): Diagnostic | undefined {
 }
 
 /** As they are written, so the lines of another platform too. */
-export function mistakesInLines(lines: readonly Line[], condition?: Line): Diagnostic[] {
+export function mistakesInLines(lines: readonly Line[]): Diagnostic[] {
   const found: Diagnostic[] = [];
   const transforms = new Map<string, Word>();
   for (const line of lines) {
-    const { command, head, args, block } = line;
-    if (condition && NOT_IN_CONDITIONS.includes(command)) {
-      const hint = "a condition is decided for each target, so put it inside; 'platform' may hold anything";
-      found.push(error(head, `'${command}' cannot stand inside '${condition.command}'`, hint));
-    }
+    const { command, args, block } = line;
+    const inCondition = isCondition(line) && mistakeInCondition(line);
+    if (inCondition) found.push(inCondition);
     for (const word of args) {
       const mistake = mistakeInWord(word, word === args.at(-1) && ENDS_IN_A_COMMAND.includes(command));
       if (mistake) found.push(mistake);
@@ -45,7 +43,7 @@ export function mistakesInLines(lines: readonly Line[], condition?: Line): Diagn
       if (earlier) found.push(warning(args[0], `this replaces the transform of line ${earlier.line}`, hint));
       transforms.set(args[0].text, args[0]);
     }
-    if (block) append(found, mistakesInLines(block, command === 'if' || command === 'unless' ? line : condition));
+    if (block) append(found, mistakesInLines(block));
   }
   return found;
 }
