@@ -5,9 +5,10 @@ import { defaultNames, defaultVariants } from '../emit/defaults.js';
 import type { Steps } from '../emit/plan.js';
 import type { PlannedTest } from '../emit/rules/tests.js';
 import type { Buildable } from '../emit/rules/variant-plan.js';
-import { labelOf } from '../graph/model.js';
+import { hasProduct, labelOf } from '../graph/model.js';
 import type { BuildParams, BuildResult, Params, TestSummary } from '../ipc/protocol.js';
 import type { Snapshot } from '../project/outputs.js';
+import { testCommand } from '../steps/tests/sanitizers.js';
 import { commandFor } from '../system/start.js';
 import { selectInstall } from './install-selection.js';
 import { Names, wrongName } from './names.js';
@@ -25,6 +26,10 @@ export interface Selection {
 
 type Choice = Omit<Buildable, 'target' | 'config'>;
 type Goal = 'run' | 'test';
+
+function listOf(names: readonly string[]): string {
+  return names.map((name) => `\n  ${name}`).join('');
+}
 
 function serves(goal: Goal, buildable: Buildable | undefined): buildable is Buildable {
   return (goal === 'run' ? buildable?.start : buildable?.tests) !== undefined;
@@ -56,7 +61,7 @@ function defaultPrograms(snapshot: Snapshot, names: Names, { config, oneProgram 
   const [only, ...others] = allFor(snapshot, 'run', config);
   if (!only) throw wrongName("there is no program to run; 'executable PATH' in a target makes one");
   if (others.length === 0 || !oneProgram) return [only, ...others];
-  const list = [only, ...others].map(({ target }) => `\n  ${target}`).join('');
+  const list = listOf([only, ...others].map(({ target }) => target));
   throw wrongName(`there are several programs; name one, or make it the default with 'rave gen -t NAME':${list}`);
 }
 
@@ -102,17 +107,21 @@ function matching(tests: readonly PlannedTest[], pattern: string): PlannedTest[]
   throw wrongName(`no test matches '${pattern}'; 'rave test --list' lists them`);
 }
 
-function testsOf(chosen: readonly Choice[], { filter = [], runEnv }: BuildParams): TestSummary[] {
+function testsOf(chosen: readonly Choice[], { filter = [] }: BuildParams): PlannedTest[] {
   const all = unique(chosen.flatMap(({ tests }) => tests ?? []));
   const wanted = new Set(filter.length > 0 ? filter.flatMap((pattern) => matching(all, pattern)) : all);
-  return all
-    .filter((test) => wanted.has(test))
-    .map(({ start, ...test }) => ({ ...test, command: commandFor(start, runEnv) }));
+  return all.filter((test) => wanted.has(test));
+}
+
+function summaries(tests: readonly PlannedTest[], params: BuildParams): TestSummary[] {
+  if (params.debugger && tests.length > 1)
+    throw wrongName(`a debugger takes one test; choose it with --filter:${listOf(tests.map(({ name }) => name))}`);
+  return tests.map(({ start, ...test }) => ({ ...test, command: testCommand(start, params) }));
 }
 
 export function select(root: string, snapshot: Snapshot, params: BuildParams): Selection {
   const { graph, options } = snapshot;
-  const { targets = [], goal = 'build', config, terminal = false, leaveTests = false, runEnv } = params;
+  const { targets = [], goal = 'build', config, terminal = false, leaveTests = false } = params;
   if (targets.length === 0 && goal === 'build' && options.target === undefined && config === undefined) {
     return {
       nodes: undefined,
@@ -126,20 +135,55 @@ export function select(root: string, snapshot: Snapshot, params: BuildParams): S
   const chosen = [...new Map(choose(root, snapshot, params).map((each) => [each.name, each])).values()];
   const isTest = ({ kind }: Choice): boolean => goal === 'test' || (kind === 'test' && leaveTests);
   const needsTerminal = (each: Choice): boolean => terminal && each.kind === 'action' && !isTest(each);
-  const tests = testsOf(chosen.filter(isTest), params);
+  const tests = summaries(testsOf(chosen.filter(isTest), params), params);
   const nodes = chosen.flatMap((each) =>
     isTest(each) ? [] : each.kind === 'run' || needsTerminal(each) ? each.prerequisites : each.name,
   );
   return {
     nodes: unique([...nodes, ...tests.map(({ program }) => program)]),
     names: chosen.map(({ name }) => name),
-    programs: unique(chosen.flatMap(({ start }) => start ?? [])).map((start) => commandFor(start, runEnv)),
+    programs: unique(chosen.flatMap(({ start }) => start ?? [])).map((start) => commandFor(start, params)),
     tests,
     actions: chosen.flatMap((each) =>
       each.kind === 'action' && each.path && !isTest(each) ? { name: each.name, output: each.path } : [],
     ),
     needTerminal: chosen.filter(needsTerminal).map(({ name }) => name),
   };
+}
+
+/** With no name: the default target, else the only program, else the only product. */
+function defaultProduct(snapshot: Snapshot, names: Names, config: string | undefined): string {
+  const named = names.defaultTarget();
+  if (named !== undefined) return named;
+  const variants = defaultVariants(snapshot.graph, config ?? snapshot.options.config).filter(hasProduct);
+  const programs = variants.filter(({ slices }) => slices[0].executable);
+  const [only, ...others] = programs.length > 0 ? programs : variants;
+  if (!only) throw wrongName("there is no product; 'executable PATH' in a target makes one");
+  if (others.length === 0) return only.label;
+  throw wrongName(`there are several products; name one:${listOf([only, ...others].map(({ name }) => name))}`);
+}
+
+/** Where those products are once they are built, or with a filter those test programs. */
+export function selectPaths(
+  root: string,
+  snapshot: Snapshot,
+  params: Pick<BuildParams, 'targets' | 'config' | 'filter'>,
+): string[] {
+  const { targets = [], config, filter = [] } = params;
+  if (filter.length > 0) {
+    const tests = testsOf(choose(root, snapshot, { ...params, goal: 'test' }), params);
+    const programs = tests.flatMap(({ start }) => (start.kind === 'program' ? start.program : []));
+    if (programs.length > 0) return programs;
+    throw wrongName(`these tests are commands, with no program of their own:${listOf(tests.map(({ name }) => name))}`);
+  }
+  const names = new Names(root, snapshot, config);
+  return (targets.length > 0 ? targets : [defaultProduct(snapshot, names, config)]).map((name) => {
+    const found = names.buildable(name);
+    if (!found) throw names.unknown(name, 'path', snapshot.manifest.plan.buildables.keys());
+    if (found.path !== undefined) return found.path;
+    const hasTests = names.buildable(`${labelOf(found.target, found.config)}/test`);
+    throw wrongName(`'${name}' has no product${hasTests ? "; '--filter NAME' gives a test program's path" : ''}`);
+  });
 }
 
 /** Those targets' own steps, not those of what they require. Undefined is all. */

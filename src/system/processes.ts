@@ -31,12 +31,16 @@ function ps(...args: readonly string[]): string[] {
   return (execaSync('ps', args, { reject: false }).stdout ?? '').split('\n');
 }
 
-/** Asks about each process in Linux's /proc. One may end meanwhile, or be another user's. */
-function fromProc<T>(ask: (directory: string, pid: number) => T | false): T[] {
-  const names = process.platform === 'linux' ? fs.readdirSync('/proc') : [];
-  return names.flatMap((name) => {
+/** Those in Linux's /proc. Elsewhere there are none. */
+export function processIds(): number[] {
+  return process.platform === 'linux' ? fs.readdirSync('/proc').map(Number).filter(Boolean) : [];
+}
+
+/** Asks about each process in /proc. One may end meanwhile, or be another user's. */
+function fromProc<T>(ask: (directory: string, pid: number) => T | false, pids = processIds()): T[] {
+  return pids.flatMap((pid) => {
     try {
-      return (/^\d+$/.test(name) && ask(`/proc/${name}`, Number(name))) || [];
+      return ask(`/proc/${pid}`, pid) || [];
     } catch {
       return [];
     }
@@ -75,15 +79,16 @@ export function groupsFrom(leader: number): Recipient[] {
   return [-leader, ...family(leader).flatMap(({ pid, group }) => (pid === group && pid !== leader ? -pid : []))];
 }
 
-/** The processes whose standard output or error is this open file. Only Linux can tell quickly. */
-export function writersOf(descriptor: number): number[] {
-  const [name] = fromProc((directory, pid) => pid === process.pid && fs.readlinkSync(`${directory}/fd/${descriptor}`));
+/** Those of `processIds` whose standard output or error is this open file. */
+export function writersOf(descriptor: number, candidates: number[]): number[] {
+  if (candidates.length === 0) return [];
+  const [name] = fromProc((directory) => fs.readlinkSync(`${directory}/fd/${descriptor}`), [process.pid]);
   const { ino } = fs.fstatSync(descriptor);
   const holders = (stream: number): number[] =>
     fromProc((directory, pid) => {
       const link = `${directory}/fd/${stream}`;
       return fs.readlinkSync(link) === name && fs.statSync(link).ino === ino && pid;
-    });
+    }, candidates);
   return [...holders(1), ...holders(2)];
 }
 

@@ -1,6 +1,7 @@
-/** How `rave build`, `rave run` and `rave test` are written. */
+/** How `rave build`, `rave run`, `rave test` and `rave path` are written. */
 
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { splitWords } from '../../base/shell.js';
 import { parseVariable } from '../../system/start.js';
 import { wholeNumber } from '../command-line.js';
 
@@ -20,6 +21,23 @@ function times(text: string): number {
   return Number(text);
 }
 
+function commandWords(text: string): string[] {
+  const words = splitWords(text);
+  if (!words[0]) throw new InvalidArgumentError('It must be a command, such as valgrind.');
+  return words;
+}
+
+function repeated(word: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, word];
+}
+
+/** `unfit` are the options that mean nothing in a debugger. */
+function withToolOptions(command: Command, what: string, unfit: readonly string[] = []): Command {
+  return command
+    .option('--under <command>', `put this before ${what}, such as valgrind or 'strace -f'`, commandWords)
+    .addOption(new Option('--debug', 'open it in gdb, or on macOS in lldb').conflicts(['under', 'watch', ...unfit]));
+}
+
 export function withConfigOption(command: Command): Command {
   return command.option('-c, --config <name>', 'in this config, for this command only');
 }
@@ -37,7 +55,7 @@ export function withBuildOptions(command: Command, watching: string, what = 'ste
 }
 
 export function withRunOptions(command: Command): Command {
-  return withBuildOptions(command, 'restart it after every good build').option(
+  return withToolOptions(withBuildOptions(command, 'restart it after every good build'), 'the program').option(
     '--env <name=value>',
     'set a variable for the program alone (may be repeated)',
     variable,
@@ -45,17 +63,20 @@ export function withRunOptions(command: Command): Command {
 }
 
 export function withTestOptions(command: Command): Command {
-  return withBuildOptions(command, 'run them again on every change', 'steps, and tests,')
+  withBuildOptions(command, 'run them again on every change', 'steps, and tests,');
+  return withToolOptions(command, 'each test', ['list', 'repeat', 'timeout', 'junit'])
     .option('--list', 'name the tests, and build nothing')
-    .option(
-      '--filter <pattern>',
-      'only the tests with this in their name (may be repeated)',
-      (pattern, earlier: string[] = []) => [...earlier, pattern],
-    )
+    .option('--filter <pattern>', 'only the tests with this in their name (may be repeated)', repeated)
     .option('--repeat <n>', 'run each test this many times', times)
     .option('--timeout <seconds>', 'end a test that takes longer (default: RAVE_TEST_TIMEOUT, else no limit)', seconds)
     .option('--junit <file>', 'write the results as JUnit XML')
     .option('--env <name=value>', 'set a variable for the tests alone (may be repeated)', variable);
+}
+
+export function withPathOptions(command: Command): Command {
+  return withConfigOption(command)
+    .argument('[target...]', 'whose product, or whose tests (default: that of -t, else the only program)')
+    .option('--filter <pattern>', 'the test programs with this in their name (may be repeated)', repeated);
 }
 
 /** Commander drops the `--`, so the words after it are counted from the end. */

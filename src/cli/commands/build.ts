@@ -9,14 +9,20 @@ import { onSuspension } from '../../system/suspension.js';
 import { withCurrentGraph, withSession } from '../connection/session.js';
 import type { Place } from '../place.js';
 import { Interrupts } from '../running/interrupts.js';
+import type { JobShare } from '../running/jobserver.js';
 import type { TestFlags } from '../running/tests.js';
+import { type ToolFlags, toolParams } from '../running/tools.js';
 import { BuildView } from '../terminal/build-view.js';
 import { note, print } from '../terminal/output.js';
 
 export interface BuildFlags
   extends
-    Pick<BuildParams, 'jobs' | 'keepGoing' | 'verbose' | 'config' | 'filter' | 'dryRun' | 'why' | 'timings' | 'force'>,
-    TestFlags {
+    Pick<
+      BuildParams,
+      'jobs' | 'keepGoing' | 'verbose' | 'config' | 'filter' | 'dryRun' | 'why' | 'timings' | 'force' | 'verify'
+    >,
+    TestFlags,
+    ToolFlags {
   readonly watch?: boolean;
   readonly list?: boolean;
   readonly trace?: string;
@@ -32,11 +38,30 @@ export interface BuildCommand {
   readonly args?: readonly string[];
   /** Follows a good build, while the project is still open. Returns the exit code. */
   readonly afterwards?: (session: Session) => Promise<number>;
+  /** Runs in place of the build, while the project is open, and calls `build` itself. Returns the exit code. */
+  readonly around?: (session: Session, build: () => Promise<number>) => Promise<number>;
+}
+
+interface RunningCommand extends BuildCommand {
+  readonly share: JobShare | undefined;
+}
+
+async function followTests(
+  command: BuildCommand,
+  result: BuildResult,
+  interrupts: Interrupts,
+  replaced: AbortSignal | undefined,
+): Promise<number> {
+  const { debugTest, reportTests } = await import('../running/tests.js');
+  const [test] = result.tests;
+  return command.flags.debug && test?.built
+    ? debugTest(test, command, interrupts)
+    : reportTests(result, command, replaced ?? interrupts.signal);
 }
 
 /** `replaced`, under --watch, aborts when a newer build takes over. Returns the exit code. */
 async function followUp(
-  command: BuildCommand,
+  command: RunningCommand,
   result: BuildResult,
   interrupts: Interrupts,
   replaced?: AbortSignal,
@@ -47,10 +72,7 @@ async function followUp(
   let code = 0;
   const goesOn = (): boolean => code === 0 && !interrupts.signal.aborted && !replaced?.aborted;
 
-  if (goal === 'test' || tests.length > 0)
-    code = await (await import('../running/tests.js')).reportTests(result, command, replaced ?? interrupts.signal);
-  if (flags.force && actions.length === 0 && !flags.dryRun)
-    note("--force runs actions again, and none was named; 'rave clean TARGET' has a target built anew");
+  if (goal === 'test' || tests.length > 0) code = await followTests(command, result, interrupts, replaced);
   if (!remaining && programs.length === 0) return code;
 
   const { runActions, runInForeground } = await import('../running/foreground.js');
@@ -61,6 +83,7 @@ async function followUp(
       { jobs: flags.jobs, keepGoing: flags.keepGoing, verbose: flags.verbose },
       interrupts,
     );
+  await command.share?.giveBack();
   // `T/run` means the same as under ninja, which runs it in the root.
   const cwd = goal === 'run' ? place.here : place.root;
   const commands = programs.map((program) => [...program, ...args]);
@@ -75,7 +98,7 @@ async function followUp(
 
 async function watch(
   session: Session,
-  command: BuildCommand,
+  command: RunningCommand,
   params: BuildParams,
   view: BuildView,
   interrupts: Interrupts,
@@ -116,7 +139,7 @@ function sharingSuspension<T>(session: Session, work: Promise<T>): Promise<T> {
 }
 
 /** Returns undefined where a watch has ended by itself, and should go on with whoever now serves the project. */
-function buildOnce(command: BuildCommand, interrupts: Interrupts): Promise<number | undefined> {
+function buildOnce(command: RunningCommand, interrupts: Interrupts): Promise<number | undefined> {
   const { place, goal, targets, flags } = command;
   const { jobs, keepGoing, verbose = false, config, filter, dryRun = false, why = false } = flags;
   const params: BuildParams = {
@@ -126,6 +149,7 @@ function buildOnce(command: BuildCommand, interrupts: Interrupts): Promise<numbe
     directory: place.here,
     filter,
     runEnv: flags.env,
+    ...toolParams(flags, place.here),
     leaveTests: true,
     oneProgram: true,
     jobs,
@@ -134,6 +158,7 @@ function buildOnce(command: BuildCommand, interrupts: Interrupts): Promise<numbe
     dryRun,
     why,
     force: flags.force,
+    verify: flags.verify,
     timings: Boolean(flags.timings ?? flags.trace),
     env: process.env,
     umask: process.umask(),
@@ -154,13 +179,16 @@ function buildOnce(command: BuildCommand, interrupts: Interrupts): Promise<numbe
       await sharingSuspension(session, watch(session, command, params, view, interrupts));
       return interrupts.exitCode;
     }
-    const result = await sharingSuspension(session, session.call('build', params));
-    view.finish(result);
-    if (params.timings) await reportTimings(command, result);
-    if (result.cancelled) note('the build was cancelled');
-    if (result.ok && command.afterwards) return command.afterwards(session);
-    const code = result.cancelled ? 1 : await followUp(command, result, interrupts);
-    return interrupts.exitCode ?? code;
+    const once = async (): Promise<number> => {
+      const result = await sharingSuspension(session, session.call('build', params));
+      view.finish(result);
+      if (params.timings) await reportTimings(command, result);
+      if (result.cancelled) note('the build was cancelled');
+      if (result.ok && command.afterwards) return command.afterwards(session);
+      const code = result.cancelled ? 1 : await followUp(command, result, interrupts);
+      return interrupts.exitCode ?? code;
+    };
+    return command.around ? command.around(session, once) : once();
   });
 }
 
@@ -183,14 +211,27 @@ function listTests({ place, targets, flags: { config, filter } }: BuildCommand):
   });
 }
 
+/** A `-j` of the user's own wins, as it does for make and ninja. */
+async function shareOfMake({ jobs, watch = false }: BuildFlags): Promise<JobShare | undefined> {
+  const { MAKEFLAGS = '' } = process.env;
+  if (jobs !== undefined || !MAKEFLAGS.includes('--jobserver')) return undefined;
+  return (await import('../running/jobserver.js')).shareOfJobs(MAKEFLAGS, watch);
+}
+
 export async function build(typed: BuildCommand): Promise<number> {
   const command = await withTargetsAfterDashes(typed);
   if (command.flags.list) return listTests(command);
   const interrupts = new Interrupts();
-  for (;;) {
-    const code = await buildOnce(command, interrupts);
-    if (code !== undefined) return code;
-    if (!fs.existsSync(command.place.root)) throw new UserError('the project was deleted');
-    note('the daemon or the options have changed; watching anew');
+  const share = await shareOfMake(command.flags);
+  const flags = { ...command.flags, jobs: share?.jobs ?? command.flags.jobs };
+  try {
+    for (;;) {
+      const code = await buildOnce({ ...command, flags, share }, interrupts);
+      if (code !== undefined) return code;
+      if (!fs.existsSync(command.place.root)) throw new UserError('the project was deleted');
+      note('the daemon or the options have changed; watching anew');
+    }
+  } finally {
+    await share?.giveBack();
   }
 }

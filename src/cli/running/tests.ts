@@ -2,13 +2,17 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
-import type { BuildResult } from '../../ipc/protocol.js';
+import type { BuildResult, TestSummary } from '../../ipc/protocol.js';
 import { junitReport } from '../../steps/tests/junit.js';
 import type { TestResult } from '../../steps/tests/model.js';
-import { allPassed, runTests, type TestRun } from '../../steps/tests/runner.js';
+import { noneFailed, runTests, type TestRun } from '../../steps/tests/runner.js';
+import { testEnvironment } from '../../steps/tests/sanitizers.js';
+import { TemporaryFolder } from '../../steps/tests/temporary-folder.js';
 import { notingTestRun } from '../../system/test-times.js';
 import type { Place } from '../place.js';
 import { colorsFor, note } from '../terminal/output.js';
+import { runInForeground } from './foreground.js';
+import type { Interrupts } from './interrupts.js';
 
 export interface TestFlags extends Pick<TestRun, 'jobs' | 'repeat' | 'timeout' | 'verbose'> {
   readonly junit?: string;
@@ -32,11 +36,26 @@ export async function reportTests(
   const run = { ...flags, args, cwd: place.root, stream, signal, colors: colorsFor(stream) };
   const results = tests.length > 0 ? await notingTestRun(run.cwd, () => runTests(tests, run)) : [];
   if (ok && tests.length === 0) note("there are no tests; 'tests GLOB' or 'test NAME COMMAND' in a target adds some");
-  if (!ok && allPassed(results)) results.push(BUILD_FAILURE);
+  if (!ok && noneFailed(results)) results.push(BUILD_FAILURE);
   if (flags.junit !== undefined) {
     const file = path.resolve(place.here, flags.junit);
     fs.mkdirSync(path.dirname(file), { recursive: true });
     fs.writeFileSync(file, junitReport(results));
   }
-  return allPassed(results) ? 0 : 1;
+  return noneFailed(results) ? 0 : 1;
+}
+
+/** The command opens the debugger. The test has what the runner would give it, and the terminal too. */
+export async function debugTest(
+  { command }: TestSummary,
+  { place, args = [] }: { place: Place; args?: readonly string[] | undefined },
+  interrupts: Interrupts,
+): Promise<number> {
+  const folder = new TemporaryFolder();
+  try {
+    const env = { ...testEnvironment(), TMPDIR: folder.path };
+    return await runInForeground([...command, ...args], { cwd: place.root, env, interrupts });
+  } finally {
+    folder.remove();
+  }
 }

@@ -32,12 +32,13 @@ function totals(results: readonly TestResult[]): Record<string, string | number>
     tests: results.length,
     failures: count('failed'),
     errors: count('not run') + count('interrupted'),
+    skipped: count('skipped'),
     time: results.reduce((sum, { seconds }) => sum + seconds, 0).toFixed(3),
   };
 }
 
 function testCase({ test, verdict, cause = '', seconds, output = '' }: TestResult): string {
-  const kind = verdict === 'failed' ? 'failure' : 'error';
+  const kind = verdict === 'failed' ? 'failure' : verdict === 'skipped' ? 'skipped' : 'error';
   const problem = verdict === 'passed' ? '' : `\n${element(kind, { message: cause }, escape(output))}`;
   return element('testcase', { name: test.name, classname: test.target, time: seconds.toFixed(3) }, problem);
 }

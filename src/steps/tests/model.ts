@@ -1,5 +1,7 @@
 /** What the test runner is given, and what it finds. */
 
+import type { Start } from '../../system/start.js';
+
 export interface TestCase {
   readonly name: string;
   readonly target: string;
@@ -11,13 +13,18 @@ export interface TestCase {
   readonly built?: boolean;
 }
 
+/** As the project has it. Its command also depends on who runs it. */
+export interface DescribedTest extends Omit<TestCase, 'command' | 'built'> {
+  readonly start: Start;
+}
+
 export interface TestJob {
-  readonly tests: readonly TestCase[];
+  readonly tests: readonly DescribedTest[];
 }
 
 export interface TestResult {
   readonly test: TestCase;
-  readonly verdict: 'passed' | 'failed' | 'interrupted' | 'not run';
+  readonly verdict: 'passed' | 'skipped' | 'failed' | 'interrupted' | 'not run';
   /** Why it did not pass. */
   readonly cause?: string | undefined;
   readonly seconds: number;

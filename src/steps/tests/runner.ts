@@ -2,10 +2,13 @@
 
 import os from 'node:os';
 import type { Writable } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { remove } from '../../system/files.js';
 import { Log } from './log.js';
 import { repeatLogs, type TestCase, type TestResult } from './model.js';
+import { testEnvironment } from './sanitizers.js';
 import { Supervisor } from './supervisor.js';
+import { TemporaryFolder } from './temporary-folder.js';
 
 export interface TestRun {
   readonly cwd: string;
@@ -25,6 +28,7 @@ export interface TestRun {
 
 const LABELS = {
   passed: ['PASS', 'green'],
+  skipped: ['SKIP', 'yellow'],
   failed: ['FAIL', 'red'],
   'not run': ['FAIL', 'red'],
   interrupted: ['STOP', 'yellow'],
@@ -33,6 +37,7 @@ const LABELS = {
 
 class Runner {
   readonly results: TestResult[] = [];
+  private readonly env = testEnvironment();
   private printing = Promise.resolve();
 
   constructor(
@@ -69,37 +74,51 @@ class Runner {
     return `${this.run.colors?.[color](label) ?? label} ${text}\n`;
   }
 
-  /** Returns whether it passed. */
+  /** Returns whether it went well. */
   private async once(test: TestCase): Promise<boolean> {
     const { args = [], timeout = test.timeout, slowAfter = 10, verbose } = this.run;
     const log = new Log(test.log);
+    const folder = new TemporaryFolder();
     try {
       const { verdict, cause, seconds, leftovers } = await this.supervisor.run({
         command: [...test.command, ...args],
+        env: { ...this.env, TMPDIR: folder.path },
         output: log.descriptor,
         timeout,
         slowAfter,
         onSlow: () => void this.print([this.line('slow', `${test.name}: still running after ${slowAfter}s`)]),
       });
-      const passed = verdict === 'passed';
-      const output = passed ? undefined : log.end();
-      this.results.push({ test, verdict, cause, seconds, output });
+      await leftovers;
+      const isGone = verdict === 'failed' ? folder.removeIfEmpty() : folder.remove();
+      const output = verdict === 'passed' ? undefined : log.end();
+      const result = { test, verdict, cause, seconds, output };
+      const wentWell = noneFailed([result]);
+      this.results.push(result);
       await this.print(
         [this.line(verdict, `${test.name}${cause ? `: ${cause}` : ''} (${seconds.toFixed(2)}s)`)],
-        verbose ? log.chunks() : [output ?? ''],
-        passed ? [] : [`  log: ${log.path}\n`],
+        verbose ? log.chunks() : output ? [output] : [],
+        wentWell ? [] : [`  log: ${log.path}\n`],
+        isGone ? [] : [`  TMPDIR: ${folder.path}\n`],
         leftovers ? ['  note: it left a child process running, which was ended\n'] : [],
       );
-      await leftovers;
-      return passed;
+      return wentWell;
     } finally {
       log.close();
+      // A child's end arrives as a signal, and Node reads signals for as long as there are any. Starting the next test
+      // right here would keep it from ever getting to the timers, or to Ctrl-C.
+      await nextTurn();
     }
   }
 }
 
-export function allPassed(results: readonly TestResult[]): boolean {
-  return results.every(({ verdict }) => verdict === 'passed');
+export function noneFailed(results: readonly TestResult[]): boolean {
+  return results.every(({ verdict }) => verdict === 'passed' || verdict === 'skipped');
+}
+
+function summary(results: readonly TestResult[]): string {
+  const count = (wanted: TestResult['verdict']): number => results.filter(({ verdict }) => verdict === wanted).length;
+  const [passed, skipped] = [count('passed'), count('skipped')];
+  return `${passed} passed, ${results.length - passed - skipped} failed${skipped > 0 ? `, ${skipped} skipped` : ''}\n`;
 }
 
 /** Once `signal` aborts, the running tests are named and ended, and no others start. */
@@ -116,8 +135,6 @@ export async function runTests(tests: readonly TestCase[], run: TestRun): Promis
   } finally {
     await supervisor.close();
   }
-  const { results } = runner;
-  const passed = results.filter(({ verdict }) => verdict === 'passed').length;
-  if (!signal.aborted) await runner.print([`${passed} passed, ${results.length - passed} failed\n`]);
-  return results;
+  if (!signal.aborted) await runner.print([summary(runner.results)]);
+  return runner.results;
 }

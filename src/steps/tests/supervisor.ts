@@ -1,13 +1,23 @@
 /** Runs each test in a process group of its own, and sees that nothing of it stays behind. */
 
 import { execa } from 'execa';
-import { endProcesses, groupsFrom, type Recipient, send, stillRunning, writersOf } from '../../system/processes.js';
+import type { Environment } from '../../base/environment.js';
+import {
+  endProcesses,
+  groupsFrom,
+  processIds,
+  type Recipient,
+  send,
+  stillRunning,
+  writersOf,
+} from '../../system/processes.js';
 import { cannotStart, safeToSpawn } from '../../system/start.js';
 import { activeTime, onSuspension } from '../../system/suspension.js';
 import type { TestResult } from './model.js';
 
 export interface Attempt {
   readonly command: readonly string[];
+  readonly env: Environment;
   /** An open file. */
   readonly output: number;
   /** In seconds, as is `slowAfter`. */
@@ -23,6 +33,9 @@ export interface Ending extends Pick<TestResult, 'verdict' | 'cause' | 'seconds'
 
 /** Each line lists the groups that run. Its input closes however we end, even by SIGKILL. */
 const GUARD = 'while read line; do groups=$line; done; for group in $groups; do kill -s KILL -- $group; done';
+
+/** Automake's code for it, which Meson has too. */
+const SKIPPED = 77;
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
@@ -41,6 +54,8 @@ function after(seconds: number, action: () => void): () => void {
 export class Supervisor {
   private readonly groups = new Set<Recipient>();
   private readonly interrupters = new Set<() => void>();
+  /** The processes that there were when a test last ended. None of them can be a later test's. */
+  private present = new Set(processIds());
   private readonly guard = execa('/bin/sh', ['-c', GUARD], {
     detached: true,
     reject: false,
@@ -57,12 +72,21 @@ export class Supervisor {
     signal.addEventListener('abort', () => this.interrupters.forEach((interrupt) => interrupt()), { once: true });
   }
 
-  async run({ command, output, timeout, slowAfter, onSlow }: Attempt): Promise<Ending> {
+  async run({ command, env, output, timeout, slowAfter, onSlow }: Attempt): Promise<Ending> {
     const [program = '', ...args] = safeToSpawn(command);
+    const older = this.present;
     const startedAt = activeTime();
     // execa's types know only the first few descriptors.
     const stdio = ['ignore', output as 3, output as 3] as const;
-    const subprocess = execa(program, args, { cwd: this.cwd, stdio, detached: true, reject: false });
+    const subprocess = execa(program, args, {
+      cwd: this.cwd,
+      env,
+      extendEnv: false,
+      stdio,
+      detached: true,
+      reject: false,
+      buffer: false,
+    });
     const { pid } = subprocess;
     if (pid === undefined)
       return {
@@ -73,9 +97,17 @@ export class Supervisor {
       };
     this.noteGroup(-pid, true);
 
+    const writers = (): number[] => {
+      const all = processIds();
+      this.present = new Set(all);
+      return writersOf(
+        output,
+        all.filter((each) => !older.has(each) && !this.groups.has(-each)),
+      );
+    };
     let stopped: { verdict: Ending['verdict']; cause: string; done: Promise<void> } | undefined;
     const stop = (verdict: Ending['verdict'], cause: string): void =>
-      void (stopped ??= { verdict, cause, done: endProcesses([...groupsFrom(pid), ...writersOf(output)]) });
+      void (stopped ??= { verdict, cause, done: endProcesses([...groupsFrom(pid), ...writers()]) });
     const interrupt = (): void => stop('interrupted', 'interrupted');
     this.interrupters.add(interrupt);
     const timers = [after(slowAfter, onSlow), ...(timeout ? [after(timeout, () => stop('failed', 'timed out'))] : [])];
@@ -85,10 +117,10 @@ export class Supervisor {
     this.interrupters.delete(interrupt);
 
     await stopped?.done;
-    const left = stopped ? [] : [...stillRunning([-pid]), ...writersOf(output)];
+    const left = stopped ? [] : [...stillRunning([-pid]), ...writers()];
     const gone = endProcesses(left).then(() => this.noteGroup(-pid, false));
-    const cause = stopped?.cause ?? signal ?? (exitCode === 0 ? undefined : `exit code ${exitCode}`);
-    const verdict = stopped?.verdict ?? (cause ? 'failed' : 'passed');
+    const verdict = stopped?.verdict ?? (exitCode === 0 ? 'passed' : exitCode === SKIPPED ? 'skipped' : 'failed');
+    const cause = stopped?.cause ?? (verdict === 'failed' ? (signal ?? `exit code ${exitCode}`) : undefined);
     return { verdict, cause, seconds, leftovers: left.length > 0 ? gone : undefined };
   }
 
