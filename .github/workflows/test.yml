@@ -33,7 +33,9 @@ jobs:
       - uses: actions/setup-node@v6
         with:
           node-version: 22
-      - run: brew install ninja ragel capnp ccache graphviz neovim pkgconf bison protobuf
+      - run: brew install ninja ragel capnp ccache graphviz neovim pkgconf bison protobuf meson
+      # Homebrew leaves its bison off PATH, and Apple's is from 2006.
+      - run: echo "$(brew --prefix bison)/bin" >> "$GITHUB_PATH"
       - run: npm ci
       - run: bin/rave doctor
       - name: Examples
