@@ -5,6 +5,7 @@ import { type DecodedText, encodeText } from '../base/text.js';
 import { UserError } from '../base/user-error.js';
 import { permissionsOf, remove, writeIfChanged } from '../system/files.js';
 import {
+  decodeDeclared,
   decodeResource,
   errorAt,
   escapeXml,
@@ -81,7 +82,7 @@ export function fill(
     ['YEAR', String(new Date().getFullYear())],
     ...definitions(flags),
   ]);
-  const decoded = decodeResource(input, bytes, COMMENTS);
+  const decoded = decodeDeclared(input, bytes, !utf16) ?? decodeResource(input, bytes, COMMENTS);
   const escape = escaperFor(input, decoded);
   let text = decoded.text.replace(PLACEHOLDER, (written, name: string, offset: number) => {
     const value = unknown === 'fill nothing' ? undefined : values.get(name);
@@ -95,7 +96,7 @@ export function fill(
     );
   });
   if (!utf16) return writeIfChanged(output, encodeText({ ...decoded, text }), mode);
-  text = text.replace(/^(<\?xml[^>]*encoding=["'])[^"']*/, '$1UTF-16');
+  text = text.replace(/^(<\?xml[^>]*encoding\s*=\s*["'])[^"']*/, '$1UTF-16');
   const encoding = decoded.encoding === 'utf-16be' ? 'utf-16be' : 'utf-16le';
   writeIfChanged(output, encodeText({ text, encoding, hasMark: true }), mode);
 }

@@ -53,14 +53,50 @@ export function replacing(text: string, stretches: readonly Stretch[], by: (stre
   return pieces.join('') + text.slice(stretches.at(-1)?.end);
 }
 
+/** The encoding that an XML file names in its first line, unless that is Unicode's or unknown. */
+function declaredEncoding(bytes: Buffer): string | undefined {
+  const label = /^<\?xml[^>]*\sencoding\s*=\s*["']([^"']+)/.exec(bytes.toString('latin1', 0, 200))?.[1];
+  try {
+    const { encoding } = new TextDecoder(label);
+    return encoding.startsWith('utf-') ? undefined : encoding;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Without `stream`, some versions of Node read windows-1252 as Latin-1. */
+function decodeAs(encoding: string, bytes: Buffer): string {
+  const decoder = new TextDecoder(encoding);
+  return decoder.decode(bytes, { stream: true }) + decoder.decode();
+}
+
+/**
+ * Node reads the older encodings and cannot write them. So a file that `staysEncoded` is kept as one character for each
+ * byte, in which `${NAME}` is still to be found. Undefined is a file that declares no such encoding.
+ */
+export function decodeDeclared(file: string, bytes: Buffer, staysEncoded: boolean): DecodedText | undefined {
+  const encoding = declaredEncoding(bytes);
+  if (encoding === undefined) return undefined;
+  const text = decodeAs(encoding, bytes);
+  refuseUndecodable(file, text, XML_COMMENTS, `this is not valid ${encoding}, which the file declares`);
+  return staysEncoded
+    ? { text: bytes.toString('latin1'), encoding: 'latin1', hasMark: false }
+    : { text, encoding: 'utf-8', hasMark: false };
+}
+
 /** A byte that fits no encoding is let pass in a comment. Anywhere else, guessing would change what users read. */
+function refuseUndecodable(file: string, text: string, openers: RegExp, message: string): void {
+  if (!text.includes(UNDECODABLE)) return;
+  const comments = stretchesIn(text, openers).filter(({ opener }) => opener !== '"');
+  const offset = replacing(text, comments, ({ start, end }) => ' '.repeat(end - start)).indexOf(UNDECODABLE);
+  if (offset >= 0) throw errorAt(file, text, offset, message);
+}
+
 export function decodeResource(file: string, bytes: Buffer, openers: RegExp): DecodedText {
   const decoded = decodeText(bytes);
-  if (decoded.encoding !== 'utf-8' || isUtf8(bytes)) return decoded;
-  const comments = stretchesIn(decoded.text, openers).filter(({ opener }) => opener !== '"');
-  const offset = replacing(decoded.text, comments, ({ start, end }) => ' '.repeat(end - start)).indexOf(UNDECODABLE);
-  if (offset < 0) return decoded;
-  throw errorAt(file, decoded.text, offset, 'this is not valid UTF-8 or UTF-16; save the file as UTF-8');
+  if (decoded.encoding === 'utf-8' && !isUtf8(bytes))
+    refuseUndecodable(file, decoded.text, openers, 'this is not valid UTF-8 or UTF-16; save the file as UTF-8');
+  return decoded;
 }
 
 export function escapeXml(text: string): string {
