@@ -1,10 +1,12 @@
-/** Commands for the headers that targets list. No step runs them: without one, clangd borrows some other file's. */
+/** Commands for the headers that targets list or `include`. No step runs them: without one, clangd borrows some other file's. */
 
+import { sameItems } from '../base/lists.js';
 import { baseName, extension } from '../base/paths.js';
 import type { Graph } from '../graph/graph.js';
 import { type Language, languageOf } from '../graph/languages.js';
 import { isHeader } from '../graph/model.js';
 import type { Compile } from './edges.js';
+import { HeaderHomes } from './header-homes.js';
 import { Linkage } from './linkage.js';
 import { compileSources } from './rules/compile.js';
 import { exportsOf, viewOf } from './rules/headers.js';
@@ -18,45 +20,64 @@ function stemOf(file: string): string {
   return baseName(file).slice(0, -extension(file).length);
 }
 
-function languageOfCompile({ names }: Compile): Language | undefined {
-  const language = languageOf(names[0] ?? '');
-  return language?.flags ? language : undefined;
+/** Undefined for assembly. */
+function languageOfCompile({ language }: Compile): Language | undefined {
+  return language.flags ? language : undefined;
 }
 
-/** Less the fragments, such as `.inc` files, which mean nothing by themselves. */
 function listedHeaders({ variant }: VariantPlan): string[] {
   const found = new Set(exportsOf(variant).headers.values());
   for (const { entries } of variant.slices[0].sources)
     for (const { path } of entries) if (isHeader(path)) found.add(path);
-  return [...found].filter((file) => /\.[hH]/.test(extension(file)));
+  return [...found];
+}
+
+interface Known {
+  readonly usual: Language | undefined;
+  readonly included: readonly string[];
+  readonly ofListed: readonly Compile[];
+  readonly ofIncluded: readonly Compile[];
 }
 
 export class HeaderCommands {
-  private readonly known = new WeakMap<VariantPlan, { usual: Language | undefined; compiles: readonly Compile[] }>();
+  private readonly known = new WeakMap<VariantPlan, Known>();
 
   constructor(private readonly settings: Settings) {}
 
-  /** The same objects for a plan that is the same. */
+  /** The same objects while a plan and its headers are the same. A file's first command counts, so the listed come first. */
   of(graph: Graph, plans: readonly VariantPlan[]): Compile[] {
-    const hasCxx = plans.some(({ compiles }) => compiles.some((compile) => languageOfCompile(compile)?.isCxx));
+    const hasCxx = plans.some(({ compiles }) => compiles.some(({ language }) => language.isCxx));
     const usual = hasCxx ? CXX : C;
     let linkage: Linkage | undefined;
-    return plans.flatMap((plan) => {
-      let known = this.known.get(plan);
-      if (known?.usual !== usual || !known) {
-        const scope = (): Scope =>
-          new Scope(this.settings, (linkage ??= new Linkage(graph, this.settings)), plan.variant);
-        this.known.set(plan, (known = { usual, compiles: commandsFor(plan, usual, scope) }));
-      }
-      return known.compiles;
+    let homes: HeaderHomes | undefined;
+    const all = plans.map((plan) => {
+      const [main] = plan.variant.slices;
+      const hasIncludes = (main.forTests ?? main).includes.length > 0;
+      const included = hasIncludes ? (homes ??= new HeaderHomes(plans)).includedBy(plan, this.settings) : [];
+      const old = this.known.get(plan);
+      if (old && old.usual === usual && sameItems(old.included, included)) return old;
+      const scope = (): Scope =>
+        new Scope(this.settings, (linkage ??= new Linkage(graph, this.settings)), plan.variant);
+      const commands = (files: readonly string[]): Compile[] => commandsFor(plan, files, usual, scope);
+      const known = { usual, included, ofListed: commands(listedHeaders(plan)), ofIncluded: commands(included) };
+      this.known.set(plan, known);
+      return known;
     });
+    return all.flatMap(({ ofListed }) => ofListed).concat(all.flatMap(({ ofIncluded }) => ofIncluded));
   }
 }
 
 /** `usual` is the language of a `.h` whose target has no source to go by. */
-function commandsFor(plan: VariantPlan, usual: Language | undefined, scope: () => Scope): Compile[] {
+function commandsFor(
+  plan: VariantPlan,
+  files: readonly string[],
+  usual: Language | undefined,
+  scope: () => Scope,
+): Compile[] {
   const { variant, compiles } = plan;
-  const headers = listedHeaders(plan).flatMap((path): Source | [] => {
+  const headers = files.flatMap((path): Source | [] => {
+    // Fragments, such as `.inc` files, mean nothing by themselves.
+    if (!/\.[hH]/.test(extension(path))) return [];
     const isCxx = extension(path) !== '.h';
     const fitting = compiles.filter((compile) =>
       isCxx ? languageOfCompile(compile)?.isCxx : languageOfCompile(compile),
@@ -80,6 +101,7 @@ function commandsFor(plan: VariantPlan, usual: Language | undefined, scope: () =
     const seesOwn = exportsOf(variant).headers.size === 0 || model.includes.includes(variant.folder);
     return {
       ...model,
+      modules: undefined,
       flags: `${model.flags} -x ${group.language.name}-header`,
       includes: seesOwn ? model.includes : [variant.folder, ...model.includes],
       sourceDirectory: group.directory,

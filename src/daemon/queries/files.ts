@@ -1,12 +1,13 @@
 /** Answers about files. The indexes are made on the first question after a change. */
 
 import { addTo, unique } from '../../base/lists.js';
-import { baseName, directoryName, extension, joinPath, projectPath } from '../../base/paths.js';
+import { baseName, extension, joinPath, projectPath } from '../../base/paths.js';
 import { redact } from '../../base/secrets.js';
 import { unknownName } from '../../builder/names.js';
 import { compileArguments } from '../../emit/compile-commands.js';
 import { defaultVariants } from '../../emit/defaults.js';
 import { type Compile, sourceOf } from '../../emit/edges.js';
+import { HeaderHomes, isInProject } from '../../emit/header-homes.js';
 import type { ImpliedInputs } from '../../emit/implied-inputs.js';
 import type { VariantPlan } from '../../emit/rules/variant-plan.js';
 import { isLibraryFile, languageOf } from '../../graph/languages.js';
@@ -22,6 +23,7 @@ import { type Reader, readersIn } from './readers.js';
 
 export function listedFiles({ slices }: Variant): string[] {
   return slices.flatMap((slice) => [
+    ...filesMatched(slice.forTests?.sources ?? []),
     ...filesMatched(
       [slice.sources, slice.headers, slice.preludes, slice.tests, slice.resources, slice.installs].flat(),
     ),
@@ -40,7 +42,7 @@ function stem(file: string): string {
 /** The files of the targets of one config. */
 class FileIndex {
   private readonly listed = new Map<string, VariantPlan[]>();
-  private readonly homes = new Map<string, VariantPlan[]>();
+  private readonly homes: HeaderHomes;
   private read: { stats: ReturnType<typeof statOf>[]; readers: Map<string, Reader[]> } | undefined;
 
   constructor(
@@ -49,13 +51,10 @@ class FileIndex {
     private readonly implied: ImpliedInputs,
     readonly plans: readonly VariantPlan[],
   ) {
-    for (const plan of plans) {
-      const { span, slices } = plan.variant;
-      for (const file of new Set([...listedFiles(plan.variant), span.file])) addTo(this.listed, file, plan);
-      const sources = pathsOf([...slices[0].sources, ...slices[0].tests]);
-      const homes = sources.length > 0 ? [...sources, span.file].map(directoryName) : [];
-      for (const directory of new Set(homes)) addTo(this.homes, directory, plan);
-    }
+    this.homes = new HeaderHomes(plans);
+    for (const plan of plans)
+      for (const file of new Set([...listedFiles(plan.variant), plan.variant.span.file]))
+        addTo(this.listed, file, plan);
   }
 
   lists(file: string): boolean {
@@ -71,18 +70,15 @@ class FileIndex {
     return this.read.readers.get(joinPath(this.root, file)) ?? [];
   }
 
-  /** Those that list it. For any other file: those that read it, or else those nearest to it. */
+  /** Those that list it. For any other file: those whose `include` has it, or that read it, or else those nearest to it. */
   owners(file: string): readonly VariantPlan[] {
     const listed = this.listed.get(file);
     if (listed) return listed;
     const includers = unique(this.readers(file).map(({ plan }) => plan));
-    if (!isHeader(file) || file.startsWith('/') || file.startsWith('../')) return includers;
-    for (let directory = directoryName(file); ; directory = directoryName(directory)) {
-      const near = this.homes.get(directory) ?? [];
-      const both = near.filter((plan) => includers.includes(plan));
-      if (both.length > 0) return both;
-      if (near.length > 0 || directory === '.') return includers.length > 0 ? includers : near;
-    }
+    if (!isHeader(file) || !isInProject(file)) return includers;
+    const { including, near } = this.homes.around(file);
+    const reading = (plans: readonly VariantPlan[]): VariantPlan[] => plans.filter((plan) => includers.includes(plan));
+    return [reading(including), including, reading(near), includers].find(({ length }) => length > 0) ?? near;
   }
 }
 
