@@ -9,7 +9,7 @@ import { hasProduct, labelOf } from '../graph/model.js';
 import type { BuildParams, BuildResult, Params, TestSummary } from '../ipc/protocol.js';
 import type { Snapshot } from '../project/outputs.js';
 import { testCommand } from '../steps/tests/sanitizers.js';
-import { commandFor } from '../system/start.js';
+import { commandFor, type StartOptions } from '../system/start.js';
 import { selectInstall } from './install-selection.js';
 import { Names, wrongName } from './names.js';
 
@@ -113,10 +113,10 @@ function testsOf(chosen: readonly Choice[], { filter = [] }: BuildParams): Plann
   return all.filter((test) => wanted.has(test));
 }
 
-function summaries(tests: readonly PlannedTest[], params: BuildParams): TestSummary[] {
-  if (params.debugger && tests.length > 1)
+function summaries(tests: readonly PlannedTest[], starting: StartOptions): TestSummary[] {
+  if (starting.debugger && tests.length > 1)
     throw wrongName(`a debugger takes one test; choose it with --filter:${listOf(tests.map(({ name }) => name))}`);
-  return tests.map(({ start, ...test }) => ({ ...test, command: testCommand(start, params) }));
+  return tests.map(({ start, ...test }) => ({ ...test, command: testCommand(start, starting) }));
 }
 
 export function select(root: string, snapshot: Snapshot, params: BuildParams): Selection {
@@ -135,14 +135,15 @@ export function select(root: string, snapshot: Snapshot, params: BuildParams): S
   const chosen = [...new Map(choose(root, snapshot, params).map((each) => [each.name, each])).values()];
   const isTest = ({ kind }: Choice): boolean => goal === 'test' || (kind === 'test' && leaveTests);
   const needsTerminal = (each: Choice): boolean => terminal && each.kind === 'action' && !isTest(each);
-  const tests = summaries(testsOf(chosen.filter(isTest), params), params);
+  const starting = { ...params, sourceRoots: [root, options.builddir] };
+  const tests = summaries(testsOf(chosen.filter(isTest), params), starting);
   const nodes = chosen.flatMap((each) =>
     isTest(each) ? [] : each.kind === 'run' || needsTerminal(each) ? each.prerequisites : each.name,
   );
   return {
     nodes: unique([...nodes, ...tests.map(({ program }) => program)]),
     names: chosen.map(({ name }) => name),
-    programs: unique(chosen.flatMap(({ start }) => start ?? [])).map((start) => commandFor(start, params)),
+    programs: unique(chosen.flatMap(({ start }) => start ?? [])).map((start) => commandFor(start, starting)),
     tests,
     actions: chosen.flatMap((each) =>
       each.kind === 'action' && each.path && !isTest(each) ? { name: each.name, output: each.path } : [],

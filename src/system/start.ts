@@ -32,21 +32,32 @@ export interface StartOptions {
   readonly runner?: readonly string[] | undefined;
   readonly under?: readonly string[] | undefined;
   readonly debugger?: keyof typeof DEBUGGERS | undefined;
+  /** Where a debugger looks for the sources whose paths were trimmed. */
+  readonly sourceRoots?: readonly string[];
 }
 
 /** What goes before a program's words. `assigned` are `NAME=VALUE` words for the program alone. */
 const DEBUGGERS = {
-  gdb: (assigned: readonly string[]) => [
+  gdb: (assigned: readonly string[], roots: readonly string[]) => [
     ...['gdb', '-q'],
+    ...roots.flatMap((root) => ['-d', root]),
     ...assigned.flatMap((word) => ['-ex', `set environment ${word}`]),
     '--args',
   ],
-  lldb: (assigned: readonly string[]) => [
+  lldb: (assigned: readonly string[], roots: readonly string[]) => [
     'lldb',
-    ...(assigned.length > 0 ? ['-O', `settings set target.env-vars ${assigned.map(quote).join(' ')}`] : []),
+    ...lldbSetting(
+      'source-map',
+      roots.flatMap((root) => ['.', root]),
+    ),
+    ...lldbSetting('env-vars', assigned),
     '--',
   ],
 };
+
+function lldbSetting(name: string, words: readonly string[]): string[] {
+  return words.length > 0 ? ['-O', `settings set target.${name} ${words.map(quote).join(' ')}`] : [];
+}
 
 /** These would change the debugger itself, or be lost on the way to it. */
 const FOR_THE_LOADER = /^(?:DY)?LD_/;
@@ -107,11 +118,19 @@ function isOneCommand(text: string): boolean {
   return words?.[0] !== undefined && !FOR_THE_SHELL.test(words[0]) && !words.some(isOperator);
 }
 
-function debugging(start: Start, env: Variables, name: keyof typeof DEBUGGERS): readonly string[] {
+function debugging(
+  start: Start,
+  env: Variables,
+  name: keyof typeof DEBUGGERS,
+  roots: readonly string[],
+): readonly string[] {
   if (start.kind === 'script' && !isOneCommand(start.text))
     throw new UserError("a debugger takes one program, and this test is a shell script; 'rave path' gives its program");
   const inherited = Object.fromEntries(Object.entries(env).filter(([variable]) => !FOR_THE_LOADER.test(variable)));
-  const under = DEBUGGERS[name](assignments(env).filter((word) => FOR_THE_LOADER.test(word)));
+  const under = DEBUGGERS[name](
+    assignments(env).filter((word) => FOR_THE_LOADER.test(word)),
+    roots,
+  );
   return commandFor({ ...start, env: inherited, ...(start.kind === 'program' && { runner: [] }) }, { under });
 }
 
@@ -122,7 +141,7 @@ function debugging(start: Start, env: Variables, name: keyof typeof DEBUGGERS): 
 export function commandFor(start: Start, options: StartOptions = {}): readonly string[] {
   const { under = [] } = options;
   const env = { ...start.env, ...options.runEnv };
-  if (options.debugger) return debugging(start, env, options.debugger);
+  if (options.debugger) return debugging(start, env, options.debugger, options.sourceRoots ?? []);
   if (start.kind === 'script') {
     const shell = (text: string): string[] => [
       'bash',

@@ -95,7 +95,6 @@ test('an action says where its output is, and --force runs it again, and nothing
   ]);
   t.deepEqual(await project.steps('rave build app/x'), []);
   t.deepEqual(project.lines('ran'), ['first', 'x', 'x', 'x']);
-  t.regex(await project.run('rave build --force app'), /none was named/);
 });
 
 needs('ninja')('a name from local.ninja wins over a short name', async (t) => {

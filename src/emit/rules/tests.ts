@@ -86,7 +86,7 @@ function addPrograms(scope: Scope, peers: Peers, ownHeaders: readonly string[]):
     const request = { slice, view, generatedHeaders };
     return {
       request,
-      helpers: noted(compileSources(scope, { ...request, test: found.sources.length, groups: helpers.groups })),
+      helpers: noted(compileSources(scope, { ...request, test: 'shared', groups: helpers.groups })),
     };
   };
   const shared = new Map<Slice, Shared>();
