@@ -8,6 +8,7 @@ import { baseName, directoryName, isWithin, joinPath, projectPath } from '../bas
 import { quote } from '../base/shell.js';
 import { checkDefaults, defaultNames } from '../emit/defaults.js';
 import { ImpliedInputs } from '../emit/implied-inputs.js';
+import { privateDirectory } from '../emit/layout.js';
 import { ManifestWriter } from '../emit/ninja.js';
 import type { Plan } from '../emit/plan.js';
 import { Planner } from '../emit/planner.js';
@@ -21,6 +22,7 @@ import { World } from '../graph/world/world.js';
 import { STATE_DIRECTORY } from '../ipc/address.js';
 import type { GenerateOptions } from '../ipc/protocol.js';
 import { readSeenWritten } from '../ledger/authorship.js';
+import { SourceLines } from '../modules/source-lines.js';
 import { fitsDepfile } from '../system/depfile.js';
 import { realPath } from '../system/files.js';
 import { readAnswers } from './answer-store.js';
@@ -53,6 +55,7 @@ const CLOCK_SKEW_MS = 1000;
 export class Generator {
   readonly world: World;
   readonly evaluator: Evaluator;
+  readonly sourceLines: SourceLines;
   private readonly planner: Planner;
   private readonly writer: ManifestWriter;
   private readonly implied: ImpliedInputs;
@@ -72,7 +75,8 @@ export class Generator {
     this.world = new World(root, environment, unique(ownOutputs.map((each) => joinPath(root, each))));
     if (!prober?.startsAfresh) this.world.inquiries.recall = () => readAnswers(builddir);
     this.evaluator = evaluatorFor(this.world, options);
-    this.planner = new Planner({ root, builddir, platform: PLATFORMS[platform], config });
+    this.sourceLines = new SourceLines(`${privateDirectory(builddir)}/modules.json`);
+    this.planner = new Planner({ root, builddir, platform: PLATFORMS[platform], config }, this.world, this.sourceLines);
     this.writer = new ManifestWriter(builddir);
     this.implied = new ImpliedInputs(this.world, builddir);
   }
@@ -105,7 +109,10 @@ export class Generator {
     for (;;) {
       const graph = this.evaluator.evaluate();
       const captured = await this.capture(this.world.captures.commands('wanted'));
-      if (!(await this.probe()) && !captured) return graph;
+      if ((await this.probe()) || captured) continue;
+      // Planning asks what a compiler can do about modules.
+      if (!hasErrors(graph.diagnostics)) this.planner.plan(graph);
+      if (!(await this.probe())) return graph;
     }
   }
 

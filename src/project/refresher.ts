@@ -185,7 +185,10 @@ export class Refresher {
       // A missing manifest may be the start of `rm -r`, which a new file would make fail. A later sync puts it back.
       const publishes = outputs && (repairs || !before || outputs.manifest.isIntact());
       const rewritten = publishes ? outputs.publish(snapshot, this.world) : false;
-      if (publishes) this.stage = 'published';
+      if (publishes) {
+        this.generator.sourceLines.save();
+        this.stage = 'published';
+      }
       this.snapshot = snapshot;
       return { rewritten };
     } catch (fault) {

@@ -15,11 +15,11 @@ import {
   kindReader,
   type Listing,
   listingReader,
-  stampReader,
   type Template,
   templateReader,
   textReader,
 } from '../../system/disk-readers.js';
+import { readerOfStamp } from '../../system/folder-names.js';
 import { findProgram } from '../../system/programs.js';
 import { checkEach } from '../../system/stamp-thread.js';
 import { Buffers } from './buffers.js';
@@ -33,13 +33,12 @@ export class World {
     (file) => this.input(this.versions, fingerprintReader, file),
     (name) => this.variable(name),
   );
-  readonly inquiries: Inquiries = new Inquiries(this.passes, (file) => this.input(this.stamps, stampReader, file));
+  readonly inquiries: Inquiries = new Inquiries(this.passes, (file) => this.read(readerOfStamp(file), file));
   private readonly texts = this.passes.table<DiskInput<FileText>>();
   private readonly listings = this.passes.table<DiskInput<Listing>>();
   private readonly kinds = this.passes.table<DiskInput<Kind | undefined>>();
   private readonly versions = this.passes.table<DiskInput<string>>();
-  private readonly stamps = this.passes.table<DiskInput<string>>();
-  private readonly templates = this.passes.table<DiskInput<Template>>();
+  private readonly others = new Map<DiskReader<unknown>, Map<string, DiskInput>>();
   private readonly variables = this.passes.table<Cell<string | undefined>>();
   /** Whatever lies in folders that are too busy to put on record is looked for again instead. */
   private readonly outsideFiles = this.passes.table<Cell<boolean>>();
@@ -63,7 +62,14 @@ export class World {
   }
 
   template(file: string): Template {
-    return this.input(this.templates, templateReader, file);
+    return this.read(templateReader, file);
+  }
+
+  /** A fact about a file that `reader` defines. */
+  read<T>(reader: DiskReader<T>, file: string): T {
+    let table = this.others.get(reader);
+    if (!table) this.others.set(reader, (table = this.passes.table()));
+    return this.input(table as Map<string, DiskInput<T>>, reader, file);
   }
 
   list(directory: string): Listing {
@@ -134,7 +140,7 @@ export class World {
   /** What the last pass read from the disk. */
   diskInputs(): DiskInput[] {
     const inputs: DiskInput[] = [];
-    for (const table of [this.texts, this.listings, this.kinds, this.versions, this.stamps, this.templates]) {
+    for (const table of [this.texts, this.listings, this.kinds, this.versions, ...this.others.values()]) {
       for (const input of table.values()) if (this.passes.isUsed(input)) inputs.push(input);
     }
     return inputs;
