@@ -17,7 +17,7 @@ import { type Diagnostic, distinct, hasErrors, warning } from '../graph/diagnost
 import type { Evaluator } from '../graph/evaluator.js';
 import type { Graph } from '../graph/graph.js';
 import type { CaptureResult } from '../graph/world/captures.js';
-import type { Answer, Question } from '../graph/world/inquiries.js';
+import type { Answer, DependencyQuestion, ProbeQuestion } from '../graph/world/inquiries.js';
 import { World } from '../graph/world/world.js';
 import { STATE_DIRECTORY } from '../ipc/address.js';
 import type { GenerateOptions } from '../ipc/protocol.js';
@@ -44,7 +44,9 @@ export interface Generated {
 export type CaptureRunner = (command: string) => Promise<CaptureResult | undefined>;
 
 export interface Prober {
-  answer(questions: readonly Question[]): Promise<readonly Answer[]>;
+  answer(questions: readonly ProbeQuestion[]): Promise<readonly Answer[]>;
+  /** Undefined where it is not built. Generating never waits for that. */
+  lookAt(question: DependencyQuestion): Promise<Answer | undefined>;
   /** The answers in the build directory do not count. */
   readonly startsAfresh?: boolean | undefined;
 }
@@ -119,10 +121,15 @@ export class Generator {
   /** Returns whether another pass is needed. */
   private async probe(): Promise<boolean> {
     const { inquiries } = this.world;
-    const questions = inquiries.wanted();
-    const answers = (questions.length > 0 && (await this.prober?.answer(questions))) || [];
-    for (const [index, question] of questions.entries()) if (answers[index]) inquiries.supply(question, answers[index]);
-    return answers.length > 0;
+    const wanted = inquiries.wanted();
+    const probes = wanted.filter((question) => question.goal !== 'dependency');
+    const answers = (probes.length > 0 && (await this.prober?.answer(probes))) || [];
+    for (const [index, question] of probes.entries()) if (answers[index]) inquiries.supply(question, answers[index]);
+    for (const question of wanted) {
+      const answer = question.goal === 'dependency' && (await this.prober?.lookAt(question));
+      if (answer) inquiries.supply(question, answer);
+    }
+    return inquiries.wanted().length < wanted.length;
   }
 
   /** One at a time and in order, since captures may have effects. Returns whether another pass is needed. */

@@ -3,7 +3,7 @@
 import { EventEmitter } from 'node:events';
 import type { Environment } from '../base/environment.js';
 import type { World } from '../graph/world/world.js';
-import type { GenerateOptions, Problem } from '../ipc/protocol.js';
+import type { Caller, GenerateOptions, Problem } from '../ipc/protocol.js';
 import type { DiskInput } from '../system/disk-input.js';
 import { betweenBuilds } from './build-lock.js';
 import type { Outputs, Snapshot } from './outputs.js';
@@ -12,6 +12,19 @@ import { type ProjectSettings, type Refresh, Refresher, type RefreshRequest } fr
 
 /** A project that keeps changing is left with a stamp that makes ninja regenerate, which is safe. */
 const SETTLE_TRIES = 3;
+
+/** Builds what a refresh waits for, and refreshes again. The queue is free meanwhile, so that queries are answered. */
+async function withDependencies(
+  caller: Caller | undefined,
+  refresh: (isForced: boolean) => Promise<Refresher>,
+): Promise<void> {
+  const builds = new Map<string, number>();
+  let refresher = await refresh(false);
+  while (refresher.isWaiting && caller && !caller.signal.aborted) {
+    await refresher.buildDependencies(caller, builds);
+    refresher = await refresh(true);
+  }
+}
 
 export class Project extends EventEmitter<{ refreshed: [Refresh]; unsettled: [] }> {
   generation = 0;
@@ -60,9 +73,25 @@ export class Project extends EventEmitter<{ refreshed: [Refresh]; unsettled: [] 
     return this.refresher.ok;
   }
 
-  /** Checks every input against the disk, so that the result does not depend on any watcher. */
-  sync(env?: Environment, rerun: RefreshRequest['rerun'] = 'failed'): Promise<void> {
-    return this.queue.add(() => this.refresh({ env, rerun, repairs: true }), { awaited: true });
+  /** Some dependency is not built, so the snapshot lacks its packages, and must not be built from. */
+  get isWaiting(): boolean {
+    return this.refresher.isWaiting;
+  }
+
+  /**
+   * Checks every input against the disk, so that the result does not depend on any watcher. Dependencies are built
+   * only for a `caller`, who hears of it and can stop it.
+   */
+  sync(env?: Environment, rerun: RefreshRequest['rerun'] = 'failed', caller?: Caller): Promise<void> {
+    return withDependencies(caller, (isForced) =>
+      this.queue.add(
+        async () => {
+          await this.refresh({ env, rerun: isForced ? 'failed' : rerun, repairs: true, isForced });
+          return this.refresher;
+        },
+        { awaited: true },
+      ),
+    );
   }
 
   /** Like `sync`, but for files it goes by what the watcher has reported. */
@@ -86,16 +115,19 @@ export class Project extends EventEmitter<{ refreshed: [Refresh]; unsettled: [] 
   }
 
   /** Starts afresh with other settings. They take effect only if they give no errors. */
-  reconfigure(settings: ProjectSettings): Promise<readonly Problem[]> {
-    return this.queue.add(async () => {
-      const refresher = new Refresher(this.root, settings);
-      const refresh = await refresher.refresh({ repairs: true });
-      if (refresher.ok) {
-        this.refresher = refresher;
-        this.announce(refresh);
-      }
-      return refresher.problems ?? [];
-    });
+  async reconfigure(settings: ProjectSettings, caller?: Caller): Promise<readonly Problem[]> {
+    const refresher = new Refresher(this.root, settings);
+    await withDependencies(caller, (isForced) =>
+      this.queue.add(async () => {
+        const refresh = await refresher.refresh({ repairs: true, isForced });
+        if (refresher.ok && !(caller && refresher.isWaiting)) {
+          this.refresher = refresher;
+          this.announce(refresh);
+        }
+        return refresher;
+      }),
+    );
+    return refresher.problems ?? [];
   }
 
   /** Does what follows the manifest. With `yields`, it gives way to whatever else is waiting, and returns false. */
@@ -113,8 +145,8 @@ export class Project extends EventEmitter<{ refreshed: [Refresh]; unsettled: [] 
 
   /** Deletes lost outputs now, unless a build is running. The next build does it then. */
   async pruneIfIdle(): Promise<void> {
-    const { snapshot, outputs, ok } = this.refresher;
-    if (snapshot && ok) await betweenBuilds(this.options.builddir, () => outputs?.prune(snapshot));
+    const { snapshot, outputs, ok, isWaiting } = this.refresher;
+    if (snapshot && ok && !isWaiting) await betweenBuilds(this.options.builddir, () => outputs?.prune(snapshot));
   }
 
   private async refresh(request: RefreshRequest): Promise<void> {

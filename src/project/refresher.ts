@@ -5,12 +5,14 @@ import type { Environment } from '../base/environment.js';
 import { append, unique } from '../base/lists.js';
 import { projectPath } from '../base/paths.js';
 import { describeError } from '../base/user-error.js';
+import type { Attempt } from '../dependencies/answerer.js';
 import { type Diagnostic, error, hasErrors } from '../graph/diagnostic.js';
 import type { World } from '../graph/world/world.js';
-import type { GenerateOptions, Problem } from '../ipc/protocol.js';
+import type { Caller, GenerateOptions, Problem } from '../ipc/protocol.js';
 import type { DiskInput } from '../system/disk-input.js';
 import type { ShellSettings } from '../system/shell-run.js';
 import { withoutLock } from './build-lock.js';
+import { ProjectDependencies } from './dependencies.js';
 import { type Generated, Generator } from './generator.js';
 import { Outputs, type Snapshot } from './outputs.js';
 import { toProblems } from './problems.js';
@@ -59,7 +61,10 @@ export class Refresher {
   secrets: readonly string[] = [];
   /** How much of the snapshot is on disk. Settled adds the editors' files, and a stamp that is known to hide nothing. */
   stage: 'in memory' | 'published' | 'settled' = 'in memory';
+  /** Some dependency is not built. The snapshot is then good for questions alone, and stays in memory. */
+  isWaiting = false;
   private readonly generator: Generator;
+  private readonly dependencies: ProjectDependencies;
   /** Inputs that were found changed, and are not in the graph yet. */
   private readonly unapplied: DiskInput[] = [];
   /** The last value of each environment variable that any graph read. */
@@ -72,11 +77,7 @@ export class Refresher {
     readonly settings: ProjectSettings,
   ) {
     const { options, env, mode } = settings;
-    const shell = (): ShellSettings => ({
-      root,
-      env: this.clientEnv ?? this.world.environment,
-      timeoutSeconds: options.captureTimeout,
-    });
+    const shell = (): ShellSettings => ({ root, env: this.commandEnv, timeoutSeconds: options.captureTimeout });
     // execa takes long to load, and many projects have no capture and no probe.
     this.generator = new Generator(
       root,
@@ -85,15 +86,27 @@ export class Refresher {
       async (command) => (await import('./capture.js')).runCapture(command, shell()),
       {
         answer: async (questions) => (await import('../probing/answer.js')).answerAll(questions, shell()),
+        lookAt: (question) => this.dependencies.lookAt(question),
         startsAfresh: settings.probesAgain,
       },
     );
     this.world = this.generator.world;
+    this.dependencies = new ProjectDependencies({ root, builddir: options.builddir }, this.world.inquiries);
     this.outputs = mode === 'read only' ? undefined : new Outputs(root, options, mode === 'regenerate');
   }
 
   get ok(): boolean {
     return this.problems !== undefined && !hasErrors(this.problems);
+  }
+
+  private get commandEnv(): Environment {
+    return this.clientEnv ?? this.world.environment;
+  }
+
+  /** Unlike the rest, this may run beside other calls. A forced refresh takes in what it has done. */
+  buildDependencies({ signal, notify }: Caller, builds: Attempt['builds']): Promise<void> {
+    this.outputs?.claim();
+    return this.dependencies.buildWanted({ signal, notify, env: this.commandEnv, builds });
   }
 
   /** Undefined where there was nothing to do. */
@@ -107,13 +120,15 @@ export class Refresher {
     const variables = env ? world.setEnvironment(withoutLock({ ...this.settings.env, ...this.held, ...env })) : [];
     const programs = inputs === undefined || paths.length > 0 ? world.lookAgain() : [];
     const captures = rerun ? world.captures.commands(rerun) : [];
-    const causes = paths.length + variables.length + programs.length + captures.length;
+    const retries = rerun === 'all' ? this.dependencies.forgetFailures() : 0;
+    const causes = paths.length + variables.length + programs.length + captures.length + retries;
     if (problems && causes === 0 && !isForced && !(repairs && this.needsRepair())) return undefined;
 
     generator.evaluator.evaluated.clear();
     const generated = await generator
-      .generate({ rerun: captures, justTyped: this.settings.justTyped && !problems })
+      .generate({ rerun: captures, justTyped: this.settings.justTyped && (!problems || this.isWaiting) })
       .catch((fault: unknown) => {
+        this.isWaiting = false;
         // The changes are taken in but not applied, so the old graph must not pass for current.
         this.problems = toProblems(
           [error(undefined, `cannot evaluate the project: ${describeError(fault)}`)],
@@ -121,6 +136,7 @@ export class Refresher {
         );
         throw fault;
       });
+    this.isWaiting = this.dependencies.wanted().length > 0;
     const { rewritten, failure } = this.adopt(generated, repairs);
     const milliseconds = performance.now() - started;
     this.secrets = unique([...generated.graph.secrets, ...(this.snapshot?.graph.secrets ?? [])]);
@@ -166,6 +182,7 @@ export class Refresher {
 
   private needsRepair(): boolean {
     const { outputs, snapshot } = this;
+    if (this.isWaiting) return false;
     return (
       !this.ok ||
       (outputs !== undefined && snapshot !== undefined && (this.stage === 'in memory' || !outputs.areIntact(snapshot)))
@@ -177,8 +194,9 @@ export class Refresher {
     const { options } = this.settings;
     this.stage = 'in memory';
     try {
-      if (!manifest) {
+      if (!manifest || this.isWaiting) {
         if (before) outputs?.manifest.unstamp(before.manifest);
+        if (manifest) this.snapshot = { graph, manifest, options };
         return { rewritten: false };
       }
       const snapshot = { graph, manifest, options };
