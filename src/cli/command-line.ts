@@ -44,8 +44,18 @@ export function textsByName(json: string): Record<string, string> {
   throw new InvalidArgumentError('It must be a JSON object of strings.');
 }
 
+type Choice = readonly [name: string, value: string];
+
+function addChoice(text: string, earlier: readonly Choice[] = []): Choice[] {
+  const at = text.indexOf('=');
+  if (at < 1) throw new InvalidArgumentError('It must be NAME=VALUE.');
+  return [...earlier, [text.slice(0, at), text.slice(at + 1)]];
+}
+
 export interface GenerateFlags extends TypedOptions {
   readonly reset?: boolean;
+  readonly define?: readonly Choice[];
+  readonly undefine?: readonly string[];
 }
 
 export function withGenerateOptions(command: Command): Command {
@@ -56,6 +66,8 @@ export function withGenerateOptions(command: Command): Command {
     .option('-d, --depfile <file>', "where to list the manifest's inputs (default: in .rave/)")
     .option('-c, --config <name>', 'the config that short target names mean')
     .option('-t, --target <name>', 'what to build when nothing is named')
+    .option('-D, --define <name=value>', "choose the value of one of the project's options", addChoice)
+    .option('-U, --undefine <name>', 'forget such a choice', (name, earlier: string[] = []) => [...earlier, name])
     .addOption(new Option('--platform <name>', 'what to build for (default: this system)').choices(['macos', 'linux']))
     .option('--capture-timeout <seconds>', 'how long one capture may take (default: 30)', positiveNumber)
     .option('--prefix <dir>', 'where the project is to be installed (default: /usr/local)')

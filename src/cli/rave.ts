@@ -88,6 +88,12 @@ function describeCommands(typed: readonly string[], exact: boolean): Command {
     .option('--json', 'with their kinds and products')
     .action((flags: { json?: boolean }) => finish(targets(place(), flags)));
 
+  command('options', "list the project's options", "'rave gen -D NAME=VALUE' chooses one.")
+    .option('--json', 'as JSON')
+    .action(async (flags: { json?: boolean }) =>
+      finish((await import('./commands/options.js')).listOptions(place(), flags)),
+    );
+
   command('check', 'report the problems in the .rave files')
     .option('--json', 'as JSON')
     .addOption(new Option('--reads-from <dir>').hideHelp())

@@ -13,22 +13,27 @@ import { socketPath } from '../ipc/address.js';
 import {
   type BuildParams,
   type Caller,
+  type GenerateOptions,
   type GenerateParams,
   type Handlers,
   type Notification,
   type Notifications,
+  type OptionSummary,
   type Problem,
   PROTOCOL_VERSION,
   type SyncResult,
 } from '../ipc/protocol.js';
 import { VERSION } from '../ipc/version.js';
 import { checkOptions } from '../project/option-checks.js';
+import { checkChosen, readOptions, summaryOf } from '../project/option-list.js';
 import type { Snapshot } from '../project/outputs.js';
 import { problemLine } from '../project/problems.js';
 import type { Project } from '../project/project.js';
+import type { ProjectSettings } from '../project/refresher.js';
 import { allowStampThread } from '../system/stamp-thread.js';
 import { FileQueries } from './queries/files.js';
-import { describeTarget, explain, listTargets, targetGraph } from './queries/targets.js';
+import { describeTarget, listTargets, targetGraph } from './queries/targets.js';
+import { explain } from './queries/variables.js';
 import { BuildLoop } from './watch/build-loop.js';
 import { LiveProject } from './watch/live.js';
 import type { WatchSettings } from './watch/watcher.js';
@@ -77,6 +82,15 @@ export class Service {
       },
       generate: (params) => this.generate(params),
       targets: async () => listTargets(await this.snapshot()),
+      options: () => {
+        const { options } = readOptions(project.root, { options: project.options, env: project.world.environment });
+        const hidden = (each: OptionSummary): OptionSummary => ({
+          ...each,
+          value: redact(each.value, project.secrets),
+          default: redact(each.default, project.secrets),
+        });
+        return [...options.values()].map(summaryOf).map(hidden);
+      },
       target: async ({ name }) => describeTarget(await this.snapshot(), name),
       graph: async ({ name }) => targetGraph(await this.snapshot(), name),
       explain: async ({ name, variable }) => explain(await this.snapshot(), name, variable),
@@ -187,21 +201,25 @@ export class Service {
 
   private async generate({ options, env, strict }: GenerateParams): Promise<SyncResult> {
     const { project } = this;
-    const { prefix, libdir, values, flags } = project.options;
-    if (options) checkOptions(project.root, options);
-    else await project.sync(env, 'all');
+    if (!options) await project.sync(env, 'all');
     const result = await this.settled(
       options
-        ? await project.reconfigure({
-            options: { prefix, libdir, values, flags, ...options },
-            env: env ?? project.world.environment,
-            justTyped: strict,
-            probesAgain: true,
-          })
+        ? await project.reconfigure({ ...this.settingsFrom(options, env), justTyped: strict, probesAgain: true })
         : project.problems,
     );
     if (result.ok) await project.pruneIfIdle();
     return result;
+  }
+
+  /** A client may know nothing of the newer choices, so those that it leaves out stay. */
+  private settingsFrom(given: GenerateOptions, env = this.project.world.environment): ProjectSettings {
+    const { root, options: old } = this.project;
+    const { prefix, libdir, values = {}, flags } = old;
+    const options = { prefix, libdir, values, flags, ...given };
+    checkOptions(root, options);
+    const added = Object.keys(options.values ?? {}).filter((name) => !Object.hasOwn(values, name));
+    checkChosen(root, { options, env }, added);
+    return { options, env };
   }
 
   private async buildOnSave(params: BuildParams, caller: Caller): Promise<null> {

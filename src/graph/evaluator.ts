@@ -4,7 +4,7 @@ import { Cell } from '../base/cells.js';
 import { sameItems } from '../base/lists.js';
 import { directoryName } from '../base/paths.js';
 import type { Choices } from './choices.js';
-import type { Span } from './diagnostic.js';
+import { type Diagnostic, hasErrors, type Span } from './diagnostic.js';
 import { placeValues } from './evaluate/built-ins.js';
 import { Finder } from './evaluate/finder.js';
 import { hiddenHeaders } from './evaluate/hidden-headers.js';
@@ -12,6 +12,7 @@ import { configsOf, declaredConfigs } from './evaluate/order.js';
 import { type Outline, Outliner } from './evaluate/outline.js';
 import { OutputWords, variantsOf } from './evaluate/output-words.js';
 import { ProjectMistakes } from './evaluate/project-mistakes.js';
+import { holdsReport } from './evaluate/reports.js';
 import { evaluateVariant, type Surroundings } from './evaluate/variant.js';
 import { Graph, TOOL_VARIABLES } from './graph.js';
 import { labelOf, type Section, type Variant } from './model.js';
@@ -59,12 +60,14 @@ export class Evaluator {
     private readonly world: World,
     private readonly file: string,
     builddir: string,
-    toolchain: Surroundings['toolchain'],
-    choices: Choices = {},
+    toolchain: Surroundings['toolchain'] & { readonly AR: string },
+    choices: Choices,
   ) {
     const finder = new Finder(world);
-    this.surroundings = { world, finder, builddir, toolchain, choices, places: placeValues(choices) };
-    this.outliner = new Outliner(world, finder, toolchain.name);
+    const { CC, CXX, AR } = toolchain;
+    const tools = new Map(Object.entries({ CC, CXX, AR }));
+    this.surroundings = { world, finder, builddir, toolchain, choices, places: placeValues(choices), tools };
+    this.outliner = new Outliner(world, finder, toolchain.name, choices);
     this.outlines = world.passes.memo<Outline>();
     this.sectionLists = world.passes.table<Cell<readonly Section[]>>();
     this.twins = world.passes.memo<ReadonlyMap<string, string>>();
@@ -87,8 +90,10 @@ export class Evaluator {
       });
       const outputs = this.outputWords.resolve(variants);
       const all = variantsOf(variants);
+      const unreached = all.length === 0 ? this.reportsWithoutTargets(outline) : [];
       const diagnostics = outline.diagnostics.concat(
-        this.mistakes.find(outline, all, this.world),
+        hasErrors(unreached) ? [] : this.mistakes.find(outline, all, this.world),
+        unreached,
         hiddenHeaders(variants, outputs, this.world),
       );
       const tools = TOOL_VARIABLES.map((name) => [name, this.world.variable(name)] as const);
@@ -106,6 +111,19 @@ export class Evaluator {
         old,
       );
     });
+  }
+
+  /** A pass that only reads the files. It needs no capture and no probe, and no `error` line stops it. */
+  readOptions(): Pick<Outline, 'options' | 'diagnostics'> {
+    this.world.passes.begin();
+    return this.outline();
+  }
+
+  /** An `error` may be there to say why there is no target. */
+  private reportsWithoutTargets({ global }: Outline): readonly Diagnostic[] {
+    if (!global.some(({ lines }) => lines.some(holdsReport))) return [];
+    const [config] = declaredConfigs(global);
+    return evaluateVariant(this.surroundings, { name: '', folder: '', span: NOWHERE }, config, global).diagnostics;
   }
 
   private outline(): Outline {

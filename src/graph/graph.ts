@@ -4,6 +4,7 @@ import { ListFilter } from '../base/list-memos.js';
 import { addTo, append } from '../base/lists.js';
 import { reach, topologicalOrder } from '../base/walk.js';
 import type { Diagnostic } from './diagnostic.js';
+import { withEachReportOnce } from './evaluate/reports.js';
 import {
   hasProduct,
   type Library,
@@ -111,7 +112,7 @@ export class Graph implements Contents {
       before.variants.length === variants.length &&
       variants.every((variant, index) => sameNames(variant, before.variants[index]));
     this.names = holds ? before.names : this.resolveNames();
-    this.diagnostics = diagnostics.concat(this.names.problems);
+    this.diagnostics = withEachReportOnce(diagnostics).concat(this.names.problems);
   }
 
   private resolveNames(): Names {

@@ -8,6 +8,7 @@ import type { Problem } from './messages/problems.js';
 import type {
   CompileCommand,
   Explanation,
+  OptionSummary,
   Owners,
   TargetDetails,
   TargetNode,
@@ -61,6 +62,7 @@ export interface Methods {
   status: { params: Nothing; result: Status };
   sync: { params: { readonly env?: Environment | undefined }; result: SyncResult };
   targets: { params: Nothing; result: readonly TargetSummary[] };
+  options: { params: Nothing; result: readonly OptionSummary[] };
   target: { params: { readonly name: string }; result: TargetDetails };
   graph: { params: { readonly name?: string | undefined }; result: readonly TargetNode[] };
   explain: {

@@ -76,6 +76,7 @@ export const SCHEMAS: { readonly [M in Method]: v.GenericSchema<unknown, Params<
   status: nothing,
   sync: v.strictObject({ env }),
   targets: nothing,
+  options: nothing,
   target: v.strictObject({ name: text }),
   graph: v.strictObject({ name: v.optional(text) }),
   explain: v.strictObject({ name: text, variable: v.optional(text) }),

@@ -2,7 +2,9 @@
 
 import type { Command } from 'commander';
 import { quote } from '../../base/shell.js';
+import { allowedValues, type ProjectOption } from '../../graph/evaluate/options.js';
 import { Generator } from '../../project/generator.js';
+import { readOptions } from '../../project/option-list.js';
 import { connectDaemon } from '../connection/session.js';
 import { settingsFor } from '../connection/settings.js';
 import type { Place } from '../place.js';
@@ -11,10 +13,17 @@ import { print } from '../terminal/output.js';
 /** `config` is no command: it stands for the word after -c. */
 const TAKE_NAMES = 'config|build|run|test|clean|install|explain|graph';
 
+function commandsOf(program: Command): Command[] {
+  const visible = program.createHelp().visibleCommands(program);
+  return program.commands.filter((command) => visible.includes(command));
+}
+
 function flagCases(program: Command, assign: (flags: string) => string): string {
   const flagsOf = ({ options }: Command): string =>
     [...options.filter(({ hidden }) => !hidden).map(({ long }) => long), '--help'].join(' ');
-  return program.commands.map((command) => `    ${command.name()}) ${assign(flagsOf(command))} ;;`).join('\n');
+  return commandsOf(program)
+    .map((command) => `    ${command.name()}) ${assign(flagsOf(command))} ;;`)
+    .join('\n');
 }
 
 // Names are read line by line and never evaluated, whatever characters they have.
@@ -30,10 +39,30 @@ function bash(program: Command): string {
     esac
   done
   COMPREPLY=()
-  if [[ \${COMP_WORDS[COMP_CWORD-1]} == -C ]]; then
+  # Bash cuts a word at its =, and replaces only the last piece.
+  local whole=$typed at=$COMP_CWORD lead= kind=
+  if [[ $typed == = ]]; then
+    whole=\${COMP_WORDS[--at]}= typed=
+  elif [[ \${COMP_WORDS[at-1]} == = ]]; then
+    ((at -= 2))
+    whole=\${COMP_WORDS[at]}=$typed
+  fi
+  case $whole in -[DU]*) lead=\${whole:0:2} ;; esac
+  case \${lead:-\${COMP_WORDS[at-1]}} in -D | --define) kind=define ;; -U | --undefine) kind=undefine ;; esac
+  if [[ -n $kind ]]; then
+    [[ $whole == *=* ]] && kind=choice
+    while IFS= read -r name; do
+      printf -v name %q "$lead$name"
+      [[ $name == "$whole"* ]] && COMPREPLY+=("\${name:\${#whole}-\${#typed}}")
+    done < <(rave "\${place[@]}" completion --names "$kind" 2>/dev/null)
+    [[ $kind == define ]] && compopt -o nospace 2>/dev/null
+    return 0
+  elif [[ \${COMP_WORDS[COMP_CWORD-1]} == -C ]]; then
     return
   elif [[ -z $command ]]; then
-    words='${program.commands.map((command) => command.name()).join(' ')}'
+    words='${commandsOf(program)
+      .map((command) => command.name())
+      .join(' ')}'
   elif [[ $typed == -* ]]; then
     case $command in
 ${flagCases(program, (flags) => `words='${flags}'`)}
@@ -59,7 +88,7 @@ complete -o default -F _rave rave`;
 function zsh(program: Command): string {
   return `#compdef rave
 _rave() {
-  local command index
+  local command index kind
   local -a place names
   for ((index = 2; index < CURRENT; index++)); do
     case $words[index] in
@@ -68,10 +97,18 @@ _rave() {
     *) command=\${command:-$words[index]} ;;
     esac
   done
-  if [[ $words[CURRENT-1] == -C ]]; then
+  compset -P 1 '-[DU]'
+  case \${IPREFIX:-$words[CURRENT-1]} in -D | --define) kind=define ;; -U | --undefine) kind=undefine ;; esac
+  if [[ -n $kind ]]; then
+    [[ $PREFIX == *=* ]] && kind=choice
+    names=(\${(f)"$(rave $place completion --names $kind 2>/dev/null)"})
+    if [[ $kind == define ]]; then compadd -S '' -a names; else compadd -a names; fi
+  elif [[ $words[CURRENT-1] == -C ]]; then
     _directories
   elif [[ -z $command ]]; then
-    names=(${program.commands.map((command) => quote(`${command.name()}:${command.summary()}`)).join(' ')})
+    names=(${commandsOf(program)
+      .map((command) => quote(`${command.name()}:${command.summary()}`))
+      .join(' ')})
     _describe command names
   elif [[ $PREFIX == -* ]]; then
     case $command in
@@ -96,19 +133,33 @@ export function printScript(program: Command, shell: string): number {
   return 0;
 }
 
+/** What may follow -D, before and after its `=`, and -U. */
+const OF_OPTIONS = new Map<string, (option: ProjectOption) => string | string[]>([
+  ['define', ({ name }) => `${name}=`],
+  ['choice', (option) => allowedValues(option).map((value) => `${option.name}=${value}`)],
+  ['undefine', ({ name }) => name],
+]);
+
 /** Pressing Tab runs no `capture`. */
 export async function printNames(place: Place, command: string): Promise<number> {
+  const ofOption = OF_OPTIONS.get(command);
+  const names = ofOption
+    ? [...readOptions(place.root, settingsFor(place, {}, { quiet: true })).options.values()].flatMap(ofOption)
+    : await targetNames(place, command);
+  if (names.length > 0) print([...new Set(names)].join('\n'));
+  return 0;
+}
+
+async function targetNames(place: Place, command: string): Promise<string[]> {
   const fromFiles = async (): Promise<{ name: string; kind: string; config?: string | undefined }[]> => {
     const { options, env } = settingsFor(place, {}, { quiet: true });
     const { manifest } = await new Generator(place.root, options, env, () => Promise.resolve(undefined)).generate();
     return [...(manifest?.plan.buildables.values() ?? [])];
   };
   const all = (await (await connectDaemon(place))?.call('targets')) ?? (await fromFiles());
-  const names = all.flatMap(({ name, kind, config }) => {
+  return all.flatMap(({ name, kind, config }) => {
     if (command === 'config') return config ?? [];
     if (command === 'run' || command === 'test') return kind === command ? name.slice(0, -kind.length - 1) : [];
     return command === 'build' || kind === 'product' ? name : [];
   });
-  if (names.length > 0) print([...new Set(names)].join('\n'));
-  return 0;
 }

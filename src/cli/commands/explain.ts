@@ -3,8 +3,9 @@
 import path from 'node:path';
 import { quote } from '../../base/shell.js';
 import { UserError } from '../../base/user-error.js';
+import { ENVIRONMENT_FLAGS, variableFor } from '../../graph/environment-flags.js';
 import type { Session } from '../../ipc/client.js';
-import type { VariableHistory } from '../../ipc/protocol.js';
+import type { TestAdditions, VariableHistory } from '../../ipc/protocol.js';
 import { RpcError } from '../../ipc/rpc-error.js';
 import { statOf } from '../../system/disk-input.js';
 import { withCurrentGraph } from '../connection/session.js';
@@ -20,15 +21,25 @@ function printList(title: string, items: readonly string[]): void {
 function printVariable({ name, value, files, lines }: VariableHistory, showsProbes: boolean): void {
   print(`${bold(name)} = ${value}`);
   const width = Math.max(0, ...lines.slice(0, 1000).map(({ file, line }) => `${file}:${line}`.length));
-  for (const { file, line, command, variable, value: piece, probe } of lines) {
-    print(`  ${dim(`${file}:${line}`.padEnd(width))}  ${command} ${variable} ${piece}`);
+  for (const { file, line, command, variable, value: piece, isChosen, probe } of lines) {
+    print(
+      `  ${dim(`${file}:${line}`.padEnd(width))}  ${command} ${variable} ${piece}${isChosen ? dim('  (chosen with -D)') : ''}`,
+    );
     if (!probe || !showsProbes) continue;
     printList('command', [probe.command]);
     printList('program', probe.source ? probe.source.trimEnd().split('\n') : []);
     printList('output', (probe.output || 'none').split('\n'));
   }
-  if (lines.length === 0) print(dim('  built in'));
+  const flag = ENVIRONMENT_FLAGS.find((each) => variableFor(each) === name);
+  if (lines.length === 0) print(dim(flag ? `  ${flag} in the environment of 'rave gen'` : '  built in'));
   printList('depends on', files);
+}
+
+function testLines(added: TestAdditions | null): string[] {
+  if (!added) return [];
+  const { requires, sources, includes, packages, libraries, frameworks } = added;
+  const lines = { require: requires, sources, include: includes, package: packages, libraries, frameworks };
+  return Object.entries(lines).flatMap(([command, words]) => words.map((word) => `${command} ${word}`));
 }
 
 async function explainTarget(
@@ -47,17 +58,23 @@ async function explainTarget(
     printList('headers of', target.requiresHeaders);
     printList('embeds', target.embeds);
     printList('sources', target.sources);
+    printList(
+      'own flags',
+      target.sourceFlags.flatMap(({ files, flags }) => files.map((file) => `${file}  ${flags}`)),
+    );
+    printList('symbols', target.symbols);
     printList('exports', target.headers);
     printList('resources', target.resources);
     printList('tests', target.tests);
+    printList('for tests', testLines(target.forTests));
     printList('includes', target.includes);
     printList('packages', target.packages);
     printList('generates', target.generated);
     printList('installs', target.installed);
   }
-  for (const { arch, variables } of explanations) {
+  for (const { arch, variables, forTests = [] } of explanations) {
     if (explanations.length > 1) print(`\n${bold(`arch ${arch}`)}`);
-    for (const history of variables) {
+    for (const history of [...variables, ...forTests.map((each) => ({ ...each, name: `${each.name} for tests` }))]) {
       print('');
       printVariable(history, variable !== undefined);
     }

@@ -7,6 +7,7 @@ import { DEFAULT_WATCHING } from '../../daemon/service.js';
 import { RAVED } from '../../emit/installation.js';
 import { type Session, silence } from '../../ipc/client.js';
 import { daemonLock, holderOf } from '../../ipc/lock.js';
+import type { SyncResult } from '../../ipc/protocol.js';
 import { sameOptions } from '../../project/options.js';
 import { tuneForLongRun } from '../../system/v8-tuning.js';
 import type { GenerateFlags } from '../command-line.js';
@@ -87,6 +88,13 @@ async function awaitRival(place: Place): Promise<Session | undefined> {
   return undefined;
 }
 
+/** Undefined where they are those that the daemon has. */
+async function applyOptions(place: Place, flags: StartFlags, session: Session): Promise<SyncResult | undefined> {
+  const { options, env, justTyped } = chosenSettings(place, flags, { keepsUnset: true });
+  if (sameOptions(options, settingsFor(place, {}, { quiet: true }).options)) return undefined;
+  return session.call('generate', { options, env, strict: justTyped });
+}
+
 async function detach(place: Place, flags: StartFlags, args: readonly string[]): Promise<number> {
   const running = await connectDaemon(place);
   const isNew = !running && (await spawnDaemon(args));
@@ -98,9 +106,7 @@ async function detach(place: Place, flags: StartFlags, args: readonly string[]):
       `a daemon is already running (pid ${pid}), and cannot change how it watches or builds; run 'raved stop' first`,
     );
   }
-  const { options, env, justTyped } = chosenSettings(place, flags, { quiet: isNew, keepsUnset: true });
-  const isRetyped = !isNew && !sameOptions(options, settingsFor(place, {}, { quiet: true }).options);
-  const applied = isRetyped ? await session.call('generate', { options, env, strict: justTyped }) : undefined;
+  const applied = isNew ? undefined : await applyOptions(place, flags, session);
   printProblems(
     applied?.diagnostics ?? (await session.call('diagnostics')).filter(({ origin }) => origin === 'rave'),
     place,

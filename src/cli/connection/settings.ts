@@ -1,6 +1,7 @@
 /** A project's settings, from what was typed and what is remembered. */
 
-import { ENVIRONMENT_FLAGS } from '../../graph/environment-flags.js';
+import { ENVIRONMENT_FLAGS, type EnvironmentFlags } from '../../graph/environment-flags.js';
+import { checkChosen } from '../../project/option-list.js';
 import { resolveOptions } from '../../project/options.js';
 import type { ProjectSettings } from '../../project/refresher.js';
 import { readState, rememberedEnvironment } from '../../project/state.js';
@@ -19,14 +20,13 @@ export function settingsFor({ root, here }: Place, flags: GenerateFlags = {}, { 
   return { options, env, justTyped: Boolean(flags.config) || Boolean(flags.target) };
 }
 
-/** For `rave gen` and `raved start`, which alone take flags from the environment. With `keepsUnset`, others stay. */
-export function chosenSettings(
-  place: Place,
-  typed: GenerateFlags,
-  { quiet = false, keepsUnset = false },
-): ProjectSettings {
-  const settings = settingsFor(place, typed, { quiet });
-  const remembered = settings.options.flags ?? {};
+interface Manner {
+  readonly quiet?: boolean;
+  /** Flags that the environment lacks stay as they are remembered. */
+  readonly keepsUnset?: boolean;
+}
+
+function flagsOfEnvironment(remembered: EnvironmentFlags, { quiet, keepsUnset }: Manner): EnvironmentFlags {
   const flags = { ...remembered };
   for (const name of ENVIRONMENT_FLAGS) {
     if (keepsUnset && process.env[name] === undefined) continue;
@@ -35,5 +35,17 @@ export function chosenSettings(
     if (text) note(`taking ${name} from the environment: ${text}`);
     else if (remembered[name]) note(`forgetting ${name}, which this environment lacks`);
   }
-  return { ...settings, options: { ...settings.options, flags } };
+  return flags;
+}
+
+/** For `rave gen` and `raved start`, which alone take -D, -U and the flags of the environment. */
+export function chosenSettings(place: Place, typed: GenerateFlags, manner: Manner): ProjectSettings {
+  const { define = [], undefine = [] } = typed;
+  const settings = settingsFor(place, typed, manner);
+  const { values: remembered = {}, flags = {} } = settings.options;
+  const kept = Object.entries(remembered).filter(([name]) => !undefine.includes(name));
+  const options = { ...settings.options, values: Object.fromEntries([...kept, ...define]) };
+  const names = [...define.map(([name]) => name), ...undefine.filter((name) => !Object.hasOwn(remembered, name))];
+  checkChosen(place.root, { options, env: settings.env }, names);
+  return { ...settings, options: { ...options, flags: flagsOfEnvironment(flags, manner) } };
 }

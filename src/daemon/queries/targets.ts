@@ -9,17 +9,16 @@ import { SEE_TARGETS, unknownName } from '../../builder/names.js';
 import { defaultVariants } from '../../emit/defaults.js';
 import { productPaths } from '../../emit/layout.js';
 import type { Span } from '../../graph/diagnostic.js';
-import { contributingAssignments } from '../../graph/history.js';
-import { filesMatched, labelOf, libraryKind, type Reference, type Value, type Variant } from '../../graph/model.js';
-import type { Explanation, Location, TargetDetails, TargetNode, TargetSummary } from '../../ipc/protocol.js';
+import { filesMatched, labelOf, libraryKind, type Reference, type Slice, type Variant } from '../../graph/model.js';
+import type { Location, TargetDetails, TargetNode, TargetSummary, TestAdditions } from '../../ipc/protocol.js';
 import type { Snapshot } from '../../project/outputs.js';
 
-function locationOf({ file, line, column }: Span): Location {
+export function locationOf({ file, line, column }: Span): Location {
   return { file, line, column };
 }
 
 /** A bare target name means its default config here, even where it could not be built by that name. */
-function findVariant({ graph, options, manifest: { plan } }: Snapshot, name: string): Variant {
+export function findVariant({ graph, options, manifest: { plan } }: Snapshot, name: string): Variant {
   const [target = '', config] = name.split('/');
   const variants = graph.targets.get(target) ?? [];
   const byBuildable = (): Variant | undefined => {
@@ -65,6 +64,21 @@ function nodeOf({ graph, manifest }: Snapshot, variant: Variant): TargetNode {
   };
 }
 
+function testAdditions(own: Slice): TestAdditions | null {
+  const { forTests } = own;
+  if (!forTests) return null;
+  const added = (list: (slice: Slice) => readonly string[]): string[] =>
+    unique(list(forTests)).filter((each) => !list(own).includes(each));
+  return {
+    requires: added(({ requires }) => requires.map(({ name }) => name)),
+    sources: filesMatched(forTests.sources),
+    includes: added(({ includes }) => includes),
+    packages: added(({ packages }) => packages.map(({ spec }) => spec)),
+    libraries: added(({ libraries }) => libraries.map(({ name }) => name)),
+    frameworks: added(({ frameworks }) => frameworks.map(({ name }) => name)),
+  };
+}
+
 export function describeTarget(snapshot: Snapshot, name: string): TargetDetails {
   const variant = findVariant(snapshot, name);
   const { slices } = variant;
@@ -89,6 +103,11 @@ export function describeTarget(snapshot: Snapshot, name: string): TargetDetails 
     ),
     installed: installedPaths(snapshot, variant),
     variables: Object.fromEntries(variables),
+    sourceFlags: slices[0].sources.flatMap((match) =>
+      match.flags ? { files: filesMatched([match]), flags: unmark(match.flags.marked) } : [],
+    ),
+    symbols: filesMatched(slices[0].symbols),
+    forTests: testAdditions(slices[0]),
   };
 }
 
@@ -98,32 +117,4 @@ export function targetGraph(snapshot: Snapshot, name: string | undefined): Targe
   const starts = name === undefined ? defaultVariants(graph, options.config) : [findVariant(snapshot, name)];
   const all = reach(starts, ({ references }) => references.flatMap((each) => graph.find(each.name, each.config) ?? []));
   return [...all].map((variant) => nodeOf(snapshot, variant));
-}
-
-export function explain(snapshot: Snapshot, name: string, variable: string | undefined): Explanation[] {
-  const { label, slices } = findVariant(snapshot, name);
-  const show = (marked: string): string => redact(unmark(marked), snapshot.graph.secrets);
-  if (variable !== undefined && !slices.some(({ variables }) => variables.has(variable))) {
-    throw unknownName('variable', variable, slices[0].variables.keys(), `'${label}' does not set it`);
-  }
-  const isAsked = ([key, value]: [string, Value]): boolean =>
-    variable === undefined ? value.assignment !== undefined : key === variable;
-  return slices.map(({ arch, variables }) => ({
-    name: label,
-    arch: arch ?? null,
-    variables: [...variables].filter(isAsked).map(([key, value]) => ({
-      name: key,
-      value: show(value.marked),
-      files: value.files,
-      lines: contributingAssignments(value).map(({ span, name: assigned, command, piece, evidence }) => ({
-        ...locationOf(span),
-        variable: assigned,
-        command,
-        value: show(piece),
-        ...(evidence && {
-          probe: { command: show(evidence.command), source: evidence.source, output: show(evidence.output) },
-        }),
-      })),
-    })),
-  }));
 }

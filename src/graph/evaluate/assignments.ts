@@ -1,7 +1,8 @@
-/** `set`, `add`, `export`, `capture`, `capture_text`, `expand` and `probe`. */
+/** `set`, `add`, `export`, `capture`, `capture_text`, `expand`, `probe` and `option`. */
 
 import { contained, projectPath } from '../../base/paths.js';
 import { markLiteral, toShell, unmark } from '../../base/shell.js';
+import type { Choices } from '../choices.js';
 import { error, warning } from '../diagnostic.js';
 import type { Evidence, Expansion, Value } from '../model.js';
 import type { Word } from '../syntax/lexer.js';
@@ -9,6 +10,7 @@ import type { Line } from '../syntax/parser.js';
 import { type Expander, mergeFiles, plainValue, UNKNOWN } from './expansion.js';
 import type { Inquirer } from './inquirer.js';
 import { checkName } from './names.js';
+import { readOption } from './options.js';
 
 export interface AssignmentContext {
   readonly expander: Expander;
@@ -16,6 +18,7 @@ export interface AssignmentContext {
   /** Where `expand` puts its copies. */
   readonly expandedDirectory: string;
   readonly expansions: Expansion[];
+  readonly values: Choices['values'];
 }
 
 type Assigner = (context: AssignmentContext, argument: Word, line: Line) => Value & { evidence?: Evidence };
@@ -36,7 +39,7 @@ const joinValues: Assigner = ({ expander }, argument, { args }) => {
 };
 
 const capture: Assigner = ({ expander }, argument, { command }) => {
-  const { marked, files, known, mentions } = expander.word(argument);
+  const { marked, files, known, mentions } = expander.word(argument, true);
   const result = known ? expander.world.captures.read(toShell(marked), files) : undefined;
   if (result?.problem) {
     const { message, hint, fatal } = result.problem;
@@ -63,6 +66,9 @@ const expand: Assigner = ({ expander, expandedDirectory, expansions }, argument)
 
 const probe: Assigner = ({ inquirer }, _argument, line) => inquirer.probe(line);
 
+const option: Assigner = ({ expander, values }, _argument, line) =>
+  withOwnFile(expander, readOption(line, expander, values)?.value ?? UNKNOWN);
+
 const ASSIGNERS = {
   set: joinValues,
   add: joinValues,
@@ -71,12 +77,17 @@ const ASSIGNERS = {
   capture_text: capture,
   expand,
   probe,
+  option,
 };
 
 export type AssignmentCommand = keyof typeof ASSIGNERS;
 
 export function isAssignment(command: string): command is AssignmentCommand {
   return command in ASSIGNERS;
+}
+
+export function replaces({ command }: Line): boolean {
+  return isAssignment(command) && command !== 'add' && command !== 'export';
 }
 
 export const EXPORTABLE = ['FLAGS', 'C_FLAGS', 'CXX_FLAGS', 'OBJC_FLAGS', 'OBJCXX_FLAGS'];

@@ -54,6 +54,12 @@ export function mergeFiles(a: readonly string[], b: readonly string[]): readonly
   return a.length === 0 ? b : b.length === 0 || a === b ? a : [...new Set([...a, ...b])];
 }
 
+/** Whether a script may give the shell's variable of this name a value of its own, which it is then to keep. */
+function maySet(script: string, name: string): boolean {
+  const assigns = `\\b${name}=(?!['"]?\\$\\{?${name}\\b)|\\b(?:for|read)\\b[-\\w ]* ${name}\\b`;
+  return new RegExp(assigns).test(script) || /(?:^|[;&|({]|\bthen\b|\bdo\b)\s*(?:\.|source|eval)\s/.test(script);
+}
+
 /** Expands words against a set of variables, and collects the errors. */
 export class Expander {
   readonly variables = new Map<string, Value>();
@@ -65,6 +71,8 @@ export class Expander {
     readonly diagnostics: Diagnostic[],
     /** They are no variables, since some steps are given all of those, and would run again for another prefix. */
     readonly places?: ReadonlyMap<string, Value>,
+    /** What CC, CXX and AR mean in a COMMAND where nothing sets them. */
+    private readonly tools?: ReadonlyMap<string, string>,
   ) {}
 
   /** What a template sees. */
@@ -75,13 +83,15 @@ export class Expander {
     return this.places.get(name);
   }
 
-  word(word: Word): Value {
+  word(word: Word, isCommand = false): Value {
     // A character has at most three bytes for each of its code units.
     if (word.text.length * 3 > LIMITS.valueLength && !this.fits(Buffer.byteLength(word.text), word)) return UNKNOWN;
     if (!/[$\\]/.test(word.text)) return plainValue(word.text);
     let parts = takenApart.get(word);
     if (!parts) takenApart.set(word, (parts = [...pieces(word.text, IN_WORDS)]));
-    const values = parts.map((part) => (typeof part === 'string' ? plainValue(part) : this.mention(part, word)));
+    const values = parts.map((part) =>
+      typeof part === 'string' ? plainValue(part) : this.mention(part, word, isCommand),
+    );
     return this.join(values, '', word);
   }
 
@@ -126,10 +136,19 @@ export class Expander {
   private inScript(name: string, word: Word): Value | undefined {
     // The runner of one command's environment is not remembered for the next.
     if (name === 'RAVE_RUNNER') return this.variables.get(name);
+    const tool = this.usualTool(name);
+    if (tool !== undefined) return plainValue(maySet(word.text, name) ? `\${${name}:-${tool}}` : tool);
     return /^\w+$/.test(name) ? this.lookUp(name, word) : undefined;
   }
 
-  private mention({ name, written }: Mention, word: Word): Value {
+  private usualTool(name: string): string | undefined {
+    const tool = this.tools?.get(name);
+    return tool === undefined || this.variables.has(name) || this.world.variable(name) ? undefined : tool;
+  }
+
+  private mention({ name, written }: Mention, word: Word, isCommand: boolean): Value {
+    const tool = isCommand ? this.usualTool(name) : undefined;
+    if (tool !== undefined) return plainValue(tool);
     const value = this.lookUp(name, word);
     if (value) return value.assignment ? { ...value, mentions: [value] } : value;
     // Each report searches the line and all the variables.

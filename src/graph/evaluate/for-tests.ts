@@ -7,6 +7,7 @@ import type { Line } from '../syntax/parser.js';
 import type { AssignmentContext } from './assignments.js';
 import type { Declarations } from './declarations.js';
 import { runLines } from './late.js';
+import { report } from './reports.js';
 
 export function withTestLines(
   slice: Slice,
@@ -22,6 +23,7 @@ export function withTestLines(
     blocks.flatMap(({ block = [] }) => block),
     (line) => addTo(lines, line.command, line),
   );
+  report(lines, context.expander);
   const forTests = declarationsOf(lines).forTests(slice);
   return { ...slice, ...own, generated: forTests.generated, forTests };
 }

@@ -5,20 +5,30 @@ import { unmark } from '../../base/shell.js';
 import { reach } from '../../base/walk.js';
 import type { CommandName } from '../syntax/commands.js';
 import type { Line } from '../syntax/parser.js';
-import { assign, type AssignmentContext, isAssignment } from './assignments.js';
-import { Expander, isOff, namesMentioned, UNKNOWN } from './expansion.js';
+import { assign, type AssignmentContext, isAssignment, replaces } from './assignments.js';
+import { branchesAt, isBranch, isTaken } from './conditions.js';
+import { Expander, namesMentioned, UNKNOWN } from './expansion.js';
 
 /** Takes a line that is no assignment and no condition. */
 type Declare = (line: Line) => void;
 
-const ALWAYS_LATE = new Set<CommandName>(['probe', 'package', 'if', 'unless']);
+const ALWAYS_LATE = new Set<CommandName>(['probe', 'package', 'if', 'unless', 'else']);
 
+const TOOLS = ['CC', 'CXX', 'AR'];
+
+/** What `for_tests` holds is not the target's. */
 function within(line: Line): Line[] {
-  return line.block ? line.block.flatMap(within) : [line];
+  return line.block && line.command !== 'for_tests' ? line.block.flatMap(within) : [line];
 }
 
-function replaces({ command }: Line): boolean {
-  return isAssignment(command) && command !== 'add' && command !== 'export';
+/** A capture that runs a tool which is not set yet waits, so that it runs the one that a config may still choose. */
+function waitsForTool(line: Line, index: number, lines: readonly Line[], { world, variables }: Expander): boolean {
+  if (!line.command.startsWith('capture')) return false;
+  const isSet = (name: string): boolean =>
+    variables.has(name) ||
+    world.variable(name) !== undefined ||
+    lines.slice(0, index).some(({ command, args }) => isAssignment(command) && args[0]?.text === name);
+  return line.args.flatMap(namesMentioned).some((name) => TOOLS.includes(name) && !isSet(name));
 }
 
 class LateLines {
@@ -31,6 +41,7 @@ class LateLines {
   constructor(
     private readonly context: AssignmentContext,
     private readonly lines: readonly Line[],
+    held: readonly Line[],
     private readonly declare: Declare,
   ) {
     this.early = new Expander(context.expander.world, []);
@@ -40,10 +51,7 @@ class LateLines {
     for (const line of lines) {
       if (isAssignment(line.command)) for (const name of line.args.flatMap(namesMentioned)) addTo(users, name, line);
     }
-    this.late = reach(
-      lines.filter(({ command }) => ALWAYS_LATE.has(command)),
-      (line) => this.assignedBy(line).flatMap((name) => users.get(name) ?? []),
-    );
+    this.late = reach(held, (line) => this.assignedBy(line).flatMap((name) => users.get(name) ?? []));
     lines.forEach((line, index) => {
       if (replaces(line) && !this.late.has(line))
         for (const name of this.assignedBy(line)) this.lastSet.set(name, index);
@@ -52,7 +60,7 @@ class LateLines {
 
   run(): void {
     for (const line of this.lines) if (!this.late.has(line)) runLine(this.context, line, this.declare);
-    this.lines.forEach((line, index) => this.late.has(line) && this.runLate(line, index));
+    this.lines.forEach((line, index) => this.late.has(line) && this.runLate(this.lines, index, index));
   }
 
   private assignedBy(line: Line): string[] {
@@ -61,17 +69,27 @@ class LateLines {
     );
   }
 
-  private runLate(line: Line, index: number): void {
-    const { expander, inquirer } = this.context;
-    const { command, args, block } = line;
-    if (block && args[0]) {
-      const value = expander.word(args[0]);
-      if (!value.known) this.leaveOpen(line);
-      else if (isOff(value) === (command === 'unless')) for (const inner of block) this.runLate(inner, index);
+  /** `index` is the place of the outermost line. */
+  private runLate(siblings: readonly Line[], at: number, index: number): void {
+    const { inquirer } = this.context;
+    const line = siblings[at];
+    if (!line || line.isElse) return;
+    const { command, args } = line;
+    if (isBranch(line)) {
+      this.branch(branchesAt(siblings, at), index);
     } else if (command === 'package') {
       for (const word of args) inquirer.addPackage(word);
     } else if (!replaces(line) || this.assignedBy(line).every((name) => (this.lastSet.get(name) ?? -1) < index)) {
       runLine(this.context, line, this.declare);
+    }
+  }
+
+  private branch(branches: readonly Line[], index: number): void {
+    for (const [at, branch] of branches.entries()) {
+      const taken = isTaken(branch, this.context.expander);
+      if (taken === undefined) for (const open of branches.slice(at)) this.leaveOpen(open);
+      if (taken) branch.block?.forEach((_line, inner, block) => this.runLate(block, inner, index));
+      if (taken !== false) return;
     }
   }
 
@@ -90,6 +108,9 @@ function runLine(context: AssignmentContext, line: Line, declare: Declare): void
 }
 
 export function runLines(context: AssignmentContext, lines: readonly Line[], declare: Declare): void {
-  if (lines.some(({ command }) => ALWAYS_LATE.has(command))) new LateLines(context, lines, declare).run();
+  const held = lines.filter(
+    (line, index) => ALWAYS_LATE.has(line.command) || waitsForTool(line, index, lines, context.expander),
+  );
+  if (held.length > 0) new LateLines(context, lines, held, declare).run();
   else for (const line of lines) runLine(context, line, declare);
 }

@@ -30,14 +30,17 @@ import { runLines } from './late.js';
 import { Matcher } from './matcher.js';
 import { mistakesInLibraries } from './mistakes.js';
 import { archBlocks, linesFor } from './order.js';
+import { report } from './reports.js';
 
 export interface Surroundings {
   readonly world: World;
   readonly finder: Finder;
   readonly builddir: string;
-  readonly toolchain: Toolchain & { readonly AR?: string };
+  readonly toolchain: Toolchain;
   readonly choices: Choices;
   readonly places: ReadonlyMap<string, Value>;
+  /** The usual CC, CXX and AR. */
+  readonly tools: ReadonlyMap<string, string>;
 }
 
 export function configDirectory(builddir: string, config: string | undefined): string {
@@ -45,7 +48,7 @@ export function configDirectory(builddir: string, config: string | undefined): s
 }
 
 export function evaluateVariant(
-  { world, finder, builddir, toolchain, choices, places }: Surroundings,
+  { world, finder, builddir, toolchain, choices, places, tools }: Surroundings,
   { name, folder, span }: Pick<Variant, 'name' | 'folder' | 'span'>,
   config: string | undefined,
   sections: readonly Section[],
@@ -56,7 +59,7 @@ export function evaluateVariant(
   const [first, ...others] = unique(blocks.flatMap(({ archs }) => archs ?? []));
 
   const evaluateSlice = (arch: string | undefined): Slice => {
-    const expander = new Expander(world, diagnostics, places);
+    const expander = new Expander(world, diagnostics, places, tools);
     const { variables } = expander;
     variables.set('builddir', plainValue(markLiteral(builddir))).set('target', plainValue(markLiteral(name)));
     if (config !== undefined) variables.set('config', plainValue(markLiteral(config)));
@@ -65,7 +68,13 @@ export function evaluateVariant(
     const expansions: Expansion[] = [];
     const base = configDirectory(builddir, config);
     const inquirer = new Inquirer(expander, finder, toolchain, arch);
-    const context = { expander, inquirer, expansions, expandedDirectory: `${base}/_Expanded/${folder}` };
+    const context = {
+      expander,
+      inquirer,
+      expansions,
+      values: choices.values,
+      expandedDirectory: `${base}/_Expanded/${folder}`,
+    };
     const lines = new Map<CommandName, Line[]>();
     const written = linesFor(sections, config, arch);
     addEnvironmentFlags(variables, choices.flags, written);
@@ -81,6 +90,7 @@ export function evaluateVariant(
     const declarationsOf = (declared: ReadonlyMap<CommandName, readonly Line[]>): Declarations =>
       new Declarations(declared, expander, finder, matcher, generations, toolchain.name);
     const own = declarationsOf(lines).slice({ arch, variables, expansions, packages: inquirer.packages });
+    report(lines, expander);
     const testBlocks = lines.get('for_tests');
     const slice = testBlocks ? withTestLines(own, testBlocks, context, declarationsOf) : own;
     mistakesInLibraries((slice.forTests ?? slice).libraries, diagnostics);

@@ -13,10 +13,29 @@ export const COMMANDS = {
   config: { usage: 'NAME…', summary: 'Lines for these configs only.', opensBlock: true },
   arch: { usage: 'NAME…', summary: 'Compiles and links once per architecture.', opensBlock: true },
   platform: { usage: 'NAME…', summary: 'Lines for linux or for macos only.', opensBlock: true },
-  if: { usage: 'VALUE', summary: 'Lines for when VALUE is not empty, 0, OFF, NO or FALSE.', opensBlock: true },
-  unless: { usage: 'VALUE', summary: 'Lines for when VALUE is empty, 0, OFF, NO or FALSE.', opensBlock: true },
+  if: {
+    usage: 'CONDITION',
+    summary: 'Lines for when a VALUE is not empty, 0, OFF, NO or FALSE, or A OP B holds. OP is ==, !=, <, <=, > or >=.',
+    opensBlock: true,
+  },
+  unless: {
+    usage: 'CONDITION',
+    summary: 'Lines for when a VALUE is empty, 0, OFF, NO or FALSE, or A OP B does not hold.',
+    opensBlock: true,
+  },
+  else: {
+    usage: '',
+    summary: "Lines for when no branch above was taken. Another 'if' may follow it.",
+    opensBlock: true,
+  },
+  error: { usage: 'TEXT', summary: 'Reports an error at this line.' },
+  warning: { usage: 'TEXT', summary: 'Reports a warning at this line.' },
   for_tests: { usage: '', summary: "Lines for the target's test programs alone.", opensBlock: true },
   load: { usage: 'GLOB…', summary: 'Reads more .rave files. No match is fine.' },
+  option: {
+    usage: 'NAME DEFAULT DESCRIPTION [CHOICE…]',
+    summary: "Assigns what 'rave gen -D NAME=VALUE' chose, or DEFAULT.",
+  },
   set: { usage: 'NAME VALUE…', summary: 'Assigns a variable.' },
   add: { usage: 'NAME VALUE…', summary: 'Appends to a variable, after a space.' },
   export: { usage: 'NAME VALUE…', summary: "An 'add' to FLAGS or a language's flags that also reaches dependents." },
@@ -82,7 +101,7 @@ export function syntaxOf(name: CommandName): CommandSyntax {
 
 export function usageOf(name: CommandName): string {
   const { usage, opensBlock } = syntaxOf(name);
-  return [name, usage, opensBlock && '{'].filter(Boolean).join(' ');
+  return [name === 'else' && '}', name, usage, opensBlock && '{'].filter(Boolean).join(' ');
 }
 
 const arities = new Map<string, { readonly least: number; readonly most: number }>();

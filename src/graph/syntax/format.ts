@@ -9,8 +9,9 @@ export interface Row {
   /** What follows the words: a comment, a `\` or nothing. It starts at `restColumn`. */
   rest: string;
   restColumn: number;
-  /** 1 where a block opens, and -1 where one closes. */
-  nesting: number;
+  /** `} else {` closes one block and opens another. */
+  closes: boolean;
+  opens: boolean;
   /** It starts with a command, in the middle of a word, or neither. */
   start: 'command' | 'in a word' | undefined;
   endsInWord: boolean;
@@ -22,7 +23,8 @@ export function rowsOf(text: string): Row[] {
     fragments: [],
     rest: '',
     restColumn: 1,
-    nesting: 0,
+    closes: false,
+    opens: false,
     start: undefined,
     endsInWord: false,
   }));
@@ -33,8 +35,8 @@ export function rowsOf(text: string): Row[] {
         if (!row || written === '') return;
         if (index > 0) row.start = 'in a word';
         else if (word === words[0]) row.start = 'command';
-        if (word === words[0] && isBrace(word, '}')) row.nesting = -1;
-        else if (word === words.at(-1) && isBrace(word, '{')) row.nesting = 1;
+        if (word === words[0] && isBrace(word, '}')) row.closes = true;
+        else if (word === words.at(-1) && isBrace(word, '{')) row.opens = true;
         row.fragments.push(written);
         row.restColumn = column + written.length;
         row.endsInWord = index < all.length - 1;
@@ -57,18 +59,18 @@ export function formatLines(text: string): string[] {
   const lines = rows.map(() => '');
   let depth = 0;
   let above: { index: number; isContinued: boolean; opens: boolean; end: string } | undefined;
-  rows.forEach(({ fragments, rest, nesting, start, endsInWord }, index) => {
+  rows.forEach(({ fragments, rest, closes, opens, start, endsInWord }, index) => {
     const content = (rest ? [...fragments, rest] : fragments).join(' ');
     if (content === '') return;
     const isNext = above?.index === index - 1;
     // A blank line after a `\` is what ends the command, so it always stays.
-    if (above && !isNext && (above.isContinued || (!above.opens && nesting >= 0))) lines[index - 1] = above.end;
-    if (nesting < 0) depth = Math.max(0, depth - 1);
+    if (above && !isNext && (above.isContinued || (!above.opens && !closes))) lines[index - 1] = above.end;
+    if (closes) depth = Math.max(0, depth - 1);
     const continues = start !== 'command' && isNext && above?.isContinued === true;
     const end = ends[index] ?? ends.at(-1) ?? '\n';
     lines[index] = '\t'.repeat(start === 'in a word' ? 0 : depth + Number(continues)) + content + end;
-    if (nesting > 0) depth++;
-    above = { index, isContinued: endsInWord || rest === '\\', opens: nesting > 0, end };
+    if (opens) depth++;
+    above = { index, isContinued: endsInWord || rest === '\\', opens, end };
   });
   return lines;
 }

@@ -91,6 +91,12 @@ export function isBrace(word: Word | undefined, brace: '{' | '}'): boolean {
   return word?.text === brace && word.bare;
 }
 
+/** The words of a line from its command on: those after the `}` of `} else {`, or the `} else` of `} else if A {`. */
+export function fromCommand(words: readonly Word[]): readonly Word[] {
+  if (!isBrace(words[0], '}') || words[1]?.text !== 'else') return words;
+  return words.slice(words[2]?.text === 'if' || words[2]?.text === 'unless' ? 2 : 1);
+}
+
 /** A word that is this text after splitting and expansion. */
 export function spell(text: string): string {
   const escaped = text.replace(/\\(?=[\\$])|\$/g, '\\$&');

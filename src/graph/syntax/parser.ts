@@ -3,13 +3,16 @@
 import { LIMITS } from '../../base/limits.js';
 import { type Diagnostic, didYouMean, error } from '../diagnostic.js';
 import { arityOf, type CommandName, COMMANDS, isCommand, syntaxOf, usageOf } from './commands.js';
-import { isBrace, lex, type Word } from './lexer.js';
+import { checkCondition } from './conditions.js';
+import { fromCommand, isBrace, lex, type Word } from './lexer.js';
 
 export interface Line {
   readonly command: CommandName;
   readonly head: Word;
   readonly args: readonly Word[];
   readonly block?: readonly Line[];
+  /** An `else`, or the `if` of an `else if`. It follows the branch before it, as a sibling. */
+  readonly isElse?: true;
 }
 
 export interface ParsedFile {
@@ -20,10 +23,11 @@ export interface ParsedFile {
 export function parse(file: string, content: string): ParsedFile {
   const top: Line[] = [];
   const diagnostics: Diagnostic[] = [];
-  const open: { head: Word; lines: Line[] }[] = [];
+  const open: { head: Word; lines: Line[]; isKept: boolean }[] = [];
   let braceWasMissing = false;
 
-  for (const { words, problem } of lex(file, content)) {
+  for (const { words: written, problem } of lex(file, content)) {
+    const words = fromCommand(written);
     const [head] = words;
     if (!head) continue;
     if (diagnostics.length >= LIMITS.errorsPerFile) {
@@ -33,9 +37,11 @@ export function parse(file: string, content: string): ParsedFile {
     const expectsBrace: boolean = braceWasMissing;
     braceWasMissing = false;
     if (isBrace(head, '{') && words.length === 1 && expectsBrace) continue;
+    const closes = isBrace(written[0], '}');
+    const closed = closes ? open.pop() : undefined;
+    if (closes && !closed) diagnostics.push(error(written[0], "stray '}': no block is open"));
     if (isBrace(head, '}')) {
-      if (!open.pop()) diagnostics.push(error(head, "stray '}': no block is open"));
-      if (words[1]) diagnostics.push(error(words[1], "'}' must stand alone on its line"));
+      if (words[1]) diagnostics.push(error(words[1], "'}' must stand alone on its line", "only 'else' may follow it"));
       continue;
     }
 
@@ -45,7 +51,7 @@ export function parse(file: string, content: string): ParsedFile {
     const name = head.text.toLowerCase();
     const command = isCommand(name) ? name : undefined;
     const wantsBlock = command !== undefined && syntaxOf(command).opensBlock === true;
-    const fault = problem ?? checkLine(head, args, hasBrace);
+    const fault = problem ?? checkElse(written, closed?.head) ?? checkLine(head, args, hasBrace);
     if (fault) diagnostics.push(fault);
 
     const siblings = open.at(-1)?.lines ?? top;
@@ -56,9 +62,12 @@ export function parse(file: string, content: string): ParsedFile {
         return { lines: [], diagnostics };
       }
       const block: Line[] = [];
-      if (wantsBlock && (args.length > 0 || command === 'for_tests') && !problem)
-        siblings.push({ command, head, args, block });
-      open.push({ head, lines: block });
+      // A faulty header is read as far as it can be, except that a condition cannot be decided.
+      const isUsable = /^(?:if|unless|else)$/.test(name) ? !fault : !problem;
+      const isKept =
+        wantsBlock && isUsable && (args.length > 0 || !syntaxOf(command).usage) && (!closes || closed?.isKept === true);
+      if (isKept) siblings.push(closes ? { command, head, args, block, isElse: true } : { command, head, args, block });
+      open.push({ head, lines: block, isKept });
       braceWasMissing = !hasBrace;
     } else if (command && !wantsBlock && !problem && !checkArguments(command, head, args)) {
       siblings.push({ command, head, args });
@@ -66,6 +75,18 @@ export function parse(file: string, content: string): ParsedFile {
   }
   for (const { head } of open) diagnostics.push(error(head, "unclosed block: no '}' ends it"));
   return { lines: top, diagnostics };
+}
+
+/** `closed` is the head of the block that the line closes. */
+function checkElse([first, second, third]: readonly Word[], closed: Word | undefined): Diagnostic | undefined {
+  const hint = "write '} else {' or '} else if CONDITION {', on one line";
+  if (first?.text === 'else') return error(first, "'else' must stand after the '}' of an 'if' or 'unless'", hint);
+  if (!closed) return undefined;
+  if (!/^(?:if|unless)$/i.test(closed.text))
+    return error(second, `'else' follows 'if' or 'unless', not the '${closed.text}' of line ${closed.line}`);
+  return third && !/^(?:\{|if|unless)$/.test(third.text)
+    ? error(third, "only 'if' or '{' may follow 'else'", hint)
+    : undefined;
 }
 
 function checkLine(head: Word, args: readonly Word[], hasBrace: boolean): Diagnostic | undefined {
@@ -90,11 +111,14 @@ function checkLine(head: Word, args: readonly Word[], hasBrace: boolean): Diagno
 
 function checkArguments(command: CommandName, head: Word, args: readonly Word[]): Diagnostic | undefined {
   const { usage } = syntaxOf(command);
+  if (usage === 'CONDITION') return checkCondition(command, head, args);
   const [name, value] = args;
   if (usage.startsWith('NAME ') && name) {
     const equals = name.text.includes('=') ? name : value?.bare && /^[+:]?=$/.test(value.text) ? value : undefined;
     if (equals) return error(equals, `'${command}' takes no '='`, `write '${usageOf(command)}'`);
   }
+  if (command === 'option' && name && !/^\w+$/.test(name.text))
+    return error(name, `'${name.text}' cannot be an option's name`, 'use letters, digits and _');
   const { least, most } = arityOf(usage);
   if (args.length >= least && args.length <= most) return undefined;
   const wanted = args.length > most ? most : least;

@@ -41,6 +41,32 @@ export interface TargetDetails extends TargetNode {
   /** Paths under the prefix. */
   readonly installed: readonly string[];
   readonly variables: Readonly<Record<string, string>>;
+  /** For each `sources` argument whose line has flags. */
+  readonly sourceFlags: readonly { readonly files: readonly string[]; readonly flags: string }[];
+  readonly symbols: readonly string[];
+  readonly forTests: TestAdditions | null;
+}
+
+/** What `for_tests` adds. */
+export interface TestAdditions {
+  readonly requires: readonly string[];
+  readonly sources: readonly string[];
+  readonly includes: readonly string[];
+  readonly packages: readonly string[];
+  readonly libraries: readonly string[];
+  readonly frameworks: readonly string[];
+}
+
+export interface OptionSummary {
+  readonly name: string;
+  /** What the variable holds, so 1 or 0 for an option that is on or off. */
+  readonly value: string;
+  readonly default: string;
+  readonly choices: readonly string[];
+  readonly description: string;
+  /** The value is from `rave gen -D`. */
+  readonly isChosen: boolean;
+  readonly definedAt: Location;
 }
 
 export interface VariableHistory {
@@ -52,6 +78,8 @@ export interface VariableHistory {
     readonly variable: string;
     readonly command: string;
     readonly value: string;
+    /** For an option whose value is from `rave gen -D`. */
+    readonly isChosen?: true;
     /** For a probe: what ran, the program that it tried unless that is a file, and what was printed. */
     readonly probe?: { readonly command: string; readonly source: string; readonly output: string } | undefined;
   })[];
@@ -61,6 +89,8 @@ export interface Explanation {
   readonly name: string;
   readonly arch: string | null;
   readonly variables: readonly VariableHistory[];
+  /** Those that `for_tests` changes, as the tests have them. */
+  readonly forTests?: readonly VariableHistory[];
 }
 
 export interface Owners {
