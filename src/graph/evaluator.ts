@@ -83,7 +83,7 @@ export class Evaluator {
     return this.graphs('', (old) => {
       const outline = this.outline();
       this.handOutSections(outline);
-      const { targets, files } = outline;
+      const { targets, options, files } = outline;
       const variants = new Map<string, readonly Variant[]>();
       this.surroundings.finder.globber.expecting(old ? [] : writtenGlobs(targets), () => {
         for (const name of targets.keys()) variants.set(name, this.target(name));
@@ -103,6 +103,7 @@ export class Evaluator {
           targets: variants,
           variants: all,
           configs: declaredConfigs(this.sections('')),
+          options,
           files,
           tools: keepsTools ? old.tools : new Map(tools),
           hasLocalManifest: this.world.kind('local.ninja') === 'file',

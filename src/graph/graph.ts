@@ -4,6 +4,7 @@ import { ListFilter } from '../base/list-memos.js';
 import { addTo, append } from '../base/lists.js';
 import { reach, topologicalOrder } from '../base/walk.js';
 import type { Diagnostic } from './diagnostic.js';
+import type { ProjectOption } from './evaluate/options.js';
 import { withEachReportOnce } from './evaluate/reports.js';
 import {
   hasProduct,
@@ -27,6 +28,7 @@ interface Contents {
   readonly variants: readonly Variant[];
   /** The global ones. */
   readonly configs: readonly string[];
+  readonly options: ReadonlyMap<string, ProjectOption>;
   /** The .rave files. */
   readonly files: readonly string[];
   readonly tools: ReadonlyMap<ToolVariable, string | undefined>;
@@ -76,6 +78,7 @@ function hasRemarks({ diagnostics, slices }: Variant): boolean {
 export class Graph implements Contents {
   readonly targets;
   readonly configs;
+  readonly options;
   readonly files;
   readonly tools;
   readonly hasLocalManifest;
@@ -91,6 +94,7 @@ export class Graph implements Contents {
   constructor(contents: Contents, before?: Graph) {
     this.targets = contents.targets;
     this.configs = contents.configs;
+    this.options = contents.options;
     this.files = contents.files;
     this.tools = contents.tools;
     this.hasLocalManifest = contents.hasLocalManifest;

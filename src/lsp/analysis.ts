@@ -4,7 +4,9 @@ import { isDeepStrictEqual } from 'node:util';
 import { DEFAULT_WATCHING } from '../daemon/service.js';
 import { Watcher } from '../daemon/watch/watcher.js';
 import type { Diagnostic } from '../graph/diagnostic.js';
+import { placeValues } from '../graph/evaluate/built-ins.js';
 import type { Graph } from '../graph/graph.js';
+import type { Value } from '../graph/model.js';
 import { connect } from '../ipc/client.js';
 import { storeIn } from '../project/answer-store.js';
 import { Generator } from '../project/generator.js';
@@ -18,6 +20,7 @@ export interface Analysis {
   readonly graph: Graph;
   readonly diagnostics: readonly Diagnostic[];
   readonly written: Written;
+  readonly places: ReadonlyMap<string, Value>;
 }
 
 /** Opening a project must not run its code, so captures come from a daemon that the user started, or stay unknown. */
@@ -76,6 +79,11 @@ export class Analyser {
     const { graph, diagnostics } = await generator.generate();
     this.watcher.track(this, generator.world.diskInputs());
     const { environment, ownOutputs } = generator.world;
-    return { graph, diagnostics, written: new Written(root, environment, texts, ownOutputs) };
+    return {
+      graph,
+      diagnostics,
+      places: placeValues(options),
+      written: new Written(root, environment, texts, ownOutputs),
+    };
   }
 }

@@ -6,7 +6,7 @@ import { linesFor } from '../graph/evaluate/order.js';
 import type { Graph } from '../graph/graph.js';
 import { hasLinesFrom, type Slice, type Variant } from '../graph/model.js';
 import { type CommandName, isCommand } from '../graph/syntax/commands.js';
-import { fragmentsOf, lex, type Word } from '../graph/syntax/lexer.js';
+import { fragmentsOf, fromCommand, lex, type Word } from '../graph/syntax/lexer.js';
 import type { Line } from '../graph/syntax/parser.js';
 import { mentionsIn, type Part, spansOf, wholeOf } from './mentions.js';
 import { type Role, roleOf } from './roles.js';
@@ -48,7 +48,8 @@ export function subjectAt(cursor: Cursor): Subject {
     const index = word
       ? words.indexOf(word)
       : words.filter(({ line, column }) => (line - cursor.line || column - cursor.column) < 0).length;
-    return { command: isCommand(head.text) ? head.text : undefined, words, word, index, role: roleOf(words, index) };
+    const command = fromCommand(words)[0]?.text ?? '';
+    return { command: isCommand(command) ? command : undefined, words, word, index, role: roleOf(words, index) };
   }
   return { command: undefined, words: [], word: undefined, index: 0, role: 'command' };
 }
@@ -60,8 +61,13 @@ export function variableAt({ word, role }: Subject, cursor: Cursor): string | un
   return role === 'variable' ? word?.text : undefined;
 }
 
+interface SliceOf {
+  readonly variant: Variant;
+  readonly slice: Slice;
+}
+
 /** The slices that run the cursor's line; or, on a line that none runs, those that run anything in its file. */
-export function slicesAt(graph: Graph, { words }: Subject, { file }: Cursor): { variant: Variant; slice: Slice }[] {
+export function slicesAt(graph: Graph, { words }: Subject, { file }: Cursor): SliceOf[] {
   const isOrHolds = ({ head, block }: Line): boolean =>
     head.file === file && (head.line === words[0]?.line || (block?.some(isOrHolds) ?? false));
   const inFile = graph.variants
@@ -70,5 +76,11 @@ export function slicesAt(graph: Graph, { words }: Subject, { file }: Cursor): { 
   const onLine = inFile.filter(({ variant, slice }) =>
     linesFor(variant.sections, variant.config, slice.arch).some(isOrHolds),
   );
-  return onLine.length > 0 ? onLine : inFile;
+  const isInTests = (line: Line): boolean =>
+    line.command === 'for_tests' ? isOrHolds(line) : (line.block?.some(isInTests) ?? false);
+  const asSeenHere = ({ variant, slice }: SliceOf): SliceOf =>
+    slice.forTests && variant.sections.some(({ lines }) => lines.some(isInTests))
+      ? { variant, slice: slice.forTests }
+      : { variant, slice };
+  return onLine.length > 0 ? onLine.map(asSeenHere) : inFile;
 }

@@ -17,6 +17,8 @@ export function definitions(analysis: Analysis, cursor: Cursor): Span[] {
       : (actions.get(variable)?.span ?? ownAssignments(variables.get(variable)).map(({ span }) => span)),
   );
   if (assignments.length > 0) return unique(assignments);
+  const option = analysis.graph.options.get(variable ?? '');
+  if (option) return [option.span];
   const files = matchesAt(analysis, subject, cursor);
   if (files) {
     const top = (file: string): Span | [] =>

@@ -4,33 +4,39 @@ import { addTo } from '../base/lists.js';
 import { redact } from '../base/secrets.js';
 import { commandLine, unmark } from '../base/shell.js';
 import { place } from '../graph/diagnostic.js';
+import type { ProjectOption } from '../graph/evaluate/options.js';
 import { PROBE_KINDS } from '../graph/evaluate/probe-kinds.js';
-import { syntaxOf, usageOf } from '../graph/syntax/commands.js';
+import { isCommand, syntaxOf, usageOf } from '../graph/syntax/commands.js';
 import { VARIABLES } from '../graph/syntax/variables.js';
 import type { Analysis } from './analysis.js';
 import { type Cursor, slicesAt, type Subject, subjectAt, variableAt } from './cursor.js';
 import { PROBE_RESULTS, slotsIn } from './glossary.js';
-import { matchesAt } from './matches.js';
+import { isFlagWord, matchesAt } from './matches.js';
 import { occurrenceAt } from './occurrences.js';
 
 const MOST_SHOWN = 30;
 
-/** Fenced, so that a value or a file's name is never read as Markdown. */
-function verbatim(lines: readonly string[]): string {
-  const text = [
-    ...lines.slice(0, MOST_SHOWN),
-    ...(lines.length > MOST_SHOWN ? [`… and ${lines.length - MOST_SHOWN} more`] : []),
-  ].join('\n');
-  const fence = '`'.repeat((text.match(/`+/g) ?? []).reduce((longest, run) => Math.max(longest, run.length + 1), 3));
-  return `${fence}text\n${text}\n${fence}`;
+/** Our own words, or text that must be shown as it is. */
+export type Paragraph = string | { readonly verbatim: string };
+
+function verbatim(lines: readonly string[]): Paragraph {
+  const more = lines.length > MOST_SHOWN ? [`… and ${lines.length - MOST_SHOWN} more`] : [];
+  return { verbatim: [...lines.slice(0, MOST_SHOWN), ...more].join('\n') };
+}
+
+function describeOption({ name, default: initial, description, choices }: ProjectOption): string[] {
+  return [
+    description,
+    `option ${name}, by default ${initial}${choices.length > 0 ? `, one of ${choices.join(' ')}` : ''}`,
+  ];
 }
 
 function describeVariable(
-  { graph, written }: Analysis,
+  { graph, written, places }: Analysis,
   subject: Subject,
   cursor: Cursor,
   name: string,
-): string | undefined {
+): Paragraph[] {
   const slices = slicesAt(graph, subject, cursor);
   const byConfig = new Map<string, { label: string; text: string }[]>();
   for (const { variant, slice } of slices) {
@@ -50,31 +56,36 @@ function describeVariable(
   if (rows.length === 0 && subject.word && (name === 'dir' || name === 'dirname')) {
     rows.push(written.expand({ ...subject.word, text: `$${name}` }) ?? '');
   }
+  const option = graph.options.get(name);
+  const fixed = rows.length === 0 && (option?.value ?? places.get(name));
+  if (fixed) rows.push(unmark(fixed.marked));
   if (rows.length === 0 && Object.hasOwn(written.world.environment, name)) rows.push('from the environment');
-  return (
-    [VARIABLES.get(name), rows.length > 0 && verbatim(rows.map((row) => redact(row, graph.secrets)))]
-      .filter(Boolean)
-      .join('\n\n') || undefined
-  );
+  const shown = [option ? describeOption(option) : [], rows].filter(({ length }) => length > 0);
+  return [
+    VARIABLES.get(name) ?? [],
+    ...shown.map((each) => verbatim(each.map((row) => redact(row, graph.secrets)))),
+  ].flat();
 }
 
-/** In Markdown. */
-export function hover(analysis: Analysis, cursor: Cursor): string | undefined {
+export function hover(analysis: Analysis, cursor: Cursor): Paragraph[] {
   const subject = subjectAt(cursor);
-  const { command, word, index, role } = subject;
-  if (!word) return undefined;
-  if (index === 0) return command && `${verbatim([usageOf(command)])}\n\n${syntaxOf(command).summary}`;
+  const { command, word, role } = subject;
+  if (!word) return [];
+  if (role === 'command')
+    return isCommand(word.text) ? [verbatim([usageOf(word.text)]), syntaxOf(word.text).summary] : [];
+  if (role === 'operator')
+    return [/^[<>]/.test(word.text) ? 'Compares dotted numbers, so 2.10 is above 2.9.' : 'Compares text.'];
   const variable = variableAt(subject, cursor);
-  const slots = role === 'script' ? slotsIn(command) : undefined;
-  if (variable !== undefined)
-    return slots?.get(variable.replace(/^out\d+$/, 'out')) ?? describeVariable(analysis, subject, cursor, variable);
+  if (variable !== undefined) {
+    const slot = role === 'script' && slotsIn(command).get(variable.replace(/^out\d+$/, 'out'));
+    return slot ? [slot] : describeVariable(analysis, subject, cursor, variable);
+  }
   const kind = role === 'probe kind' && PROBE_KINDS.get(word.text);
-  if (kind) return `${verbatim([`probe NAME ${word.text} ${kind.usage}`])}\n\n${PROBE_RESULTS.get(word.text)}`;
+  if (kind) return [verbatim([`probe NAME ${word.text} ${kind.usage}`]), PROBE_RESULTS.get(word.text) ?? ''];
   const files = matchesAt(analysis, subject, cursor);
-  if (files)
-    return files.length === 0
-      ? 'No matches.'
-      : `${files.length} ${files.length === 1 ? 'match' : 'matches'}:\n\n${verbatim(files)}`;
+  if (files?.length === 0) return ['No matches.'];
+  if (files) return [`${files.length} ${files.length === 1 ? 'match' : 'matches'}:`, verbatim(files)];
+  if (isFlagWord(subject)) return ['A flag for the files of this line.'];
   const variants = analysis.graph.targets.get(occurrenceAt(analysis, cursor)?.name ?? '');
-  return variants && verbatim(variants.map(({ label, span }) => `${label}, defined at ${place(span)}`));
+  return variants ? [verbatim(variants.map(({ label, span }) => `${label}, defined at ${place(span)}`))] : [];
 }

@@ -11,22 +11,27 @@ import { mayExclude } from './roles.js';
 export const PATH_ROLES = ['glob', 'source', 'file', 'file from the root', 'directory'];
 
 function matchesOf(slice: Slice): Match[] {
-  const { sources, headers, preludes, tests, resources, installs, symbols, generated, forTests } = slice;
+  const { sources, headers, preludes, tests, resources, installs, symbols, generated } = slice;
   const inputs = generated?.generations.flatMap((each) => (each.kind === 'generate' ? each.inputs : [])) ?? [];
-  return [sources, headers, preludes, tests, resources, installs, symbols, inputs, forTests?.sources ?? []].flat();
+  return [sources, headers, preludes, tests, resources, installs, symbols, inputs].flat();
 }
 
 /** With the final variables of a slice, if there is one. */
-export function expanderFor({ written }: Analysis, slice: Slice | undefined): Expander {
-  const expander = new Expander(written.world, []);
+export function expanderFor({ written, places }: Analysis, slice: Slice | undefined): Expander {
+  const expander = new Expander(written.world, [], places);
   for (const [name, value] of slice?.variables ?? []) expander.variables.set(name, value);
   return expander;
+}
+
+export function isFlagWord({ command, word }: Subject): boolean {
+  return command === 'sources' && word?.text.startsWith('-') === true;
 }
 
 /** Undefined where it is no path. */
 export function matchesAt(analysis: Analysis, subject: Subject, cursor: Cursor): string[] | undefined {
   const { word, role, command } = subject;
   if (!word || !PATH_ROLES.includes(role)) return undefined;
+  if (command === 'dependency' && word.text.includes('://')) return undefined;
   const slices = slicesAt(analysis.graph, subject, cursor).map(({ slice }) => slice);
   const matches = slices.flatMap(matchesOf).filter(({ span }) => covers(span, cursor));
   if (matches.some(({ target }) => target) || (role === 'source' && /^@[^/]*$/.test(word.text))) return undefined;
@@ -42,6 +47,7 @@ export function matchesAt(analysis: Analysis, subject: Subject, cursor: Cursor):
       [],
     );
   });
+  if (found.length === 0 && isFlagWord(subject)) return undefined;
   return unique(found.map(({ path }) => path));
 }
 

@@ -2,11 +2,12 @@
 
 import { PROBE_KINDS, PROBE_LANGUAGES } from '../graph/evaluate/probe-kinds.js';
 import { type CommandName, isCommand } from '../graph/syntax/commands.js';
-import { isBrace, type Word } from '../graph/syntax/lexer.js';
+import { fromCommand, isBrace, type Word } from '../graph/syntax/lexer.js';
 
 export type Role =
   | 'command'
   | 'brace'
+  | 'operator'
   | 'target'
   | 'variable'
   | 'action'
@@ -39,8 +40,8 @@ const ARGUMENTS: Readonly<Record<CommandName, Arguments>> = {
   config: { rest: 'config' },
   arch: { rest: 'config' },
   platform: { rest: 'platform' },
-  if: {},
-  unless: {},
+  if: { first: ['text', 'operator'] },
+  unless: { first: ['text', 'operator'] },
   else: {},
   error: {},
   warning: {},
@@ -62,7 +63,7 @@ const ARGUMENTS: Readonly<Record<CommandName, Arguments>> = {
   prelude: { rest: 'glob' },
   libraries: {},
   package: {},
-  dependency: { first: ['text', 'directory'] },
+  dependency: { first: ['text', 'file'] },
   frameworks: {},
   executable: {},
   static_library: {},
@@ -96,9 +97,11 @@ export function roleOf(words: readonly Word[], index: number): Role {
 
 /** The role of a word that more may follow. It need not be begun. */
 export function roleWhileTyping(words: readonly Word[], index: number): Role {
-  if (index === 0) return 'command';
-  const { first, rest = 'text' } = argumentsOf(words);
-  return first?.[index - 1] ?? rest;
+  const own = fromCommand(words);
+  const place = index - (words.length - own.length);
+  if (place <= 0 || (isBrace(words[0], '}') && index <= 2)) return 'command';
+  const { first, rest = 'text' } = argumentsOf(own);
+  return first?.[place - 1] ?? rest;
 }
 
 function argumentsOf(words: readonly Word[]): Arguments {

@@ -16,6 +16,7 @@ import { UserError } from '../base/user-error.js';
 import type { Span } from '../graph/diagnostic.js';
 import { VERSION } from '../ipc/version.js';
 import type { Analysis } from './analysis.js';
+import { Client } from './client.js';
 import { complete } from './completion.js';
 import type { Cursor } from './cursor.js';
 import { definitions } from './definitions.js';
@@ -37,7 +38,6 @@ const CAPABILITIES: ServerCapabilities = {
   definitionProvider: true,
   hoverProvider: true,
   referencesProvider: true,
-  renameProvider: { prepareProvider: true },
   documentSymbolProvider: true,
   workspaceSymbolProvider: true,
   documentFormattingProvider: true,
@@ -49,14 +49,15 @@ type Locate = (spans: readonly Span[]) => Location;
 class LanguageServer {
   private readonly connection = openConnection();
   private readonly workspace = new Workspace(this.connection);
-  private nestsSymbols = false;
+  private client = new Client();
 
   listen(): void {
     const { connection, workspace } = this;
     connection.onInitialize(({ capabilities, workspaceFolders, rootUri }) => {
       workspace.folders = workspaceFolders?.map(({ uri }) => uri) ?? (rootUri ? [rootUri] : []);
-      this.nestsSymbols = capabilities.textDocument?.documentSymbol?.hierarchicalDocumentSymbolSupport === true;
-      return { serverInfo: { name: 'rave', version: VERSION }, capabilities: CAPABILITIES };
+      this.client = new Client(capabilities);
+      const renameProvider = this.client.preparesRenames ? { prepareProvider: true } : true;
+      return { serverInfo: { name: 'rave', version: VERSION }, capabilities: { ...CAPABILITIES, renameProvider } };
     });
     connection.onShutdown(() => workspace.close());
     this.answerFromText();
@@ -69,7 +70,7 @@ class LanguageServer {
     const { connection, workspace } = this;
     connection.languages.semanticTokens.on(({ textDocument: { uri } }) => {
       const document = workspace.documents.get(uri);
-      return semanticTokens(document ? textOf(document) : '');
+      return semanticTokens(document ? textOf(document) : '', this.client.tokens);
     });
     connection.onDocumentFormatting(({ textDocument: { uri } }) => {
       const document = workspace.documents.get(uri);
@@ -82,20 +83,22 @@ class LanguageServer {
       const file = projectPath(root, fileOf(uri) ?? 'untitled');
       const written = new Written(root, process.env, new Map([[file, textOf(document)]]));
       const symbols = documentSymbols(written, file);
-      return this.nestsSymbols ? symbols : flatten(symbols, uri);
+      return this.client.nestsSymbols ? symbols : flatten(symbols, uri);
     });
   }
 
   private answerAtCursor(): void {
     const { connection } = this;
-    connection.onCompletion((params) => this.at(params, complete));
+    connection.onCompletion((params) =>
+      this.at(params, (analysis, cursor) => complete(analysis, cursor).map((item) => this.client.completion(item))),
+    );
     connection.onDefinition((params) =>
       this.at(params, (analysis, cursor, locate) => definitions(analysis, cursor).map((span) => locate([span]))),
     );
     connection.onHover((params) =>
       this.at(params, (analysis, cursor) => {
-        const value = hover(analysis, cursor);
-        return value ? { contents: { kind: 'markdown' as const, value } } : null;
+        const paragraphs = hover(analysis, cursor);
+        return paragraphs.length > 0 ? { contents: this.client.hover(paragraphs) } : null;
       }),
     );
     connection.onReferences((params) =>

@@ -45,11 +45,10 @@ export function documentSymbols(written: Written, file: string): DocumentSymbol[
     if (!last || open.length > LIMITS.blockDepth) break;
     const { end } = rangeOfWord(last);
     for (const block of open) for (const symbol of block) symbol.range.end = end;
-    if (isBrace(words[0], '}')) {
-      open.pop();
-      continue;
-    }
-    const symbols = symbolsOfLine(written, words);
+    const closes = isBrace(words[0], '}');
+    // Where an `else` follows, the block ends before it.
+    for (const symbol of (closes && open.pop()) || []) symbol.range.end = rangeOfWord(words[0] ?? last).end;
+    const symbols = symbolsOfLine(written, closes ? words.slice(1) : words);
     append(open.at(-1)?.[0]?.children ?? top, symbols);
     if (isBrace(last, '{')) open.push(symbols);
   }

@@ -14,6 +14,12 @@ const TYPES = ['keyword', 'comment', 'string', 'variable', 'class', 'function', 
 const MODIFIERS = ['declaration', 'defaultLibrary'] as const;
 export const LEGEND = { tokenTypes: [...TYPES], tokenModifiers: [...MODIFIERS] };
 
+/** The kinds of token that an editor knows. */
+export interface Understood {
+  readonly tokenTypes: readonly string[];
+  readonly tokenModifiers: readonly string[];
+}
+
 interface Style {
   readonly type: (typeof TYPES)[number];
   readonly modifier?: (typeof MODIFIERS)[number] | undefined;
@@ -23,6 +29,7 @@ type Token = Style & Pick<Span, 'line' | 'column' | 'length'>;
 
 const TYPE_OF: Partial<Record<Role, Style['type']>> = {
   brace: 'operator',
+  operator: 'operator',
   target: 'class',
   action: 'function',
   config: 'enumMember',
@@ -55,7 +62,10 @@ function* wordTokens(word: Word, role: Role, style: Style, command: string | und
   yield* part(done, word.written.length, style);
 }
 
-export function semanticTokens(text: string): SemanticTokens {
+export function semanticTokens(
+  text: string,
+  { tokenTypes = TYPES, tokenModifiers = MODIFIERS }: Partial<Understood>,
+): SemanticTokens {
   const tokens: Token[] = [];
   for (const { words } of lex('', text)) {
     words.forEach((word, index) => {
@@ -69,7 +79,11 @@ export function semanticTokens(text: string): SemanticTokens {
       tokens.push({ line: index + 1, column, length: rest.length, type: rest === '\\' ? 'operator' : 'comment' });
   });
   const builder = new SemanticTokensBuilder();
-  for (const { line, column, length, type, modifier } of tokens.sort((a, b) => a.line - b.line || a.column - b.column))
-    builder.push(line - 1, column - 1, length, TYPES.indexOf(type), modifier ? 1 << MODIFIERS.indexOf(modifier) : 0);
+  for (const { line, column, length, type, modifier } of tokens.sort(
+    (a, b) => a.line - b.line || a.column - b.column,
+  )) {
+    const bits = modifier && tokenModifiers.includes(modifier) ? 1 << MODIFIERS.indexOf(modifier) : 0;
+    if (tokenTypes.includes(type)) builder.push(line - 1, column - 1, length, TYPES.indexOf(type), bits);
+  }
   return { data: builder.build().data };
 }

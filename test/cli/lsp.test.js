@@ -22,7 +22,9 @@ const FILES = {
   'app/private.h': '#include "text/text.h"\n',
 };
 
-async function editing(t, files = FILES, capabilities) {
+const MARKDOWN = { textDocument: { hover: { contentFormat: ['markdown', 'plaintext'] } } };
+
+async function editing(t, files = FILES, capabilities = MARKDOWN) {
   const project = new Project(t, files);
   return { project, editor: await Editor.start(project, capabilities) };
 }
@@ -198,8 +200,9 @@ test('completion in the commands of libraries', async (t) => {
   await editor.open('default.rave');
   const labels = async (around) => (await editor.askAt('completion', 'default.rave', around)).map(({ label }) => label);
   t.deepEqual(await labels('platform |'), ['linux', 'macos']);
-  t.deepEqual((await labels('OK |comp')).slice(6), ['links', 'package', 'c', 'c++', 'objc', 'objc++']);
-  t.deepEqual((await labels('c++ he|ader')).slice(6), ['links', 'package']);
+  const kinds = await labels('c++ he|ader');
+  t.true(kinds.includes('header') && !kinds.includes('c++'));
+  t.deepEqual(await labels('OK |comp'), [...kinds, 'c', 'c++', 'objc', 'objc++']);
   t.deepEqual(await labels('export |F'), ['FLAGS', 'C_FLAGS', 'CXX_FLAGS', 'OBJC_FLAGS', 'OBJCXX_FLAGS']);
   t.deepEqual(await labels('include |inc'), ['data/', 'inc/']);
   t.deepEqual(await labels('!data/|b'), ['a.txt', 'b.txt']);

@@ -37,6 +37,6 @@ export const VARIABLES: ReadonlyMap<string, string> = new Map([
   ['RAVE_RUN_ENV', 'NAME=VALUE words for the program and the tests.'],
   ['RAVE_TEST_TIMEOUT', 'The seconds that one test may take.'],
   ['RAVE_DEPENDENCY_FLAGS', 'For the compiles and links of dependencies.'],
-  ['RAVE_TRIM_PATHS', "When on, objects do not hold the checkout's path."],
+  ['RAVE_TRIM_PATHS', 'Keeps the paths of the checkout and the build directory out of products.'],
   ['LAUNCHER', 'Put before each compile, such as ccache.'],
 ]);
