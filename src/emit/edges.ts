@@ -48,8 +48,6 @@ export interface Compile {
 export interface ModuleUse {
   /** What tells the compiler the kind of unit, and where interfaces are. */
   readonly flags: string;
-  /** What has the compiler write the interface. Editors must not get these. */
-  readonly outputFlags: string;
   /** A second output. */
   readonly interface: string | undefined;
   /**

@@ -182,7 +182,7 @@ export class ManifestWriter {
     const included = (prelude ? [prelude.stub] : preludeText)?.map((header) => `-include ${quotePath(header)}`);
     let before = '';
     let command = value(commandLine(edge.environment, edge.launcher, edge.compiler, included?.join(' '), edge.flags));
-    if (modules) command = commandLine(command, value(modules.flags), value(modules.outputFlags));
+    if (modules) command = commandLine(command, value(modules.flags));
     let more = '';
     for (const directory of edge.quoteDirectories) command += ` -iquote ${value(quotePath(directory))}`;
     const isLong = !fitsOneArgument(command, ROOM_FOR_PATHS + (includes.length > 0 ? LONGEST_LIST : 0));

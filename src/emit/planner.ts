@@ -10,6 +10,7 @@ import type { World } from '../graph/world/world.js';
 import type { SourceLines } from '../modules/source-lines.js';
 import type { Compile, Prelude, Producer } from './edges.js';
 import { Linkage } from './linkage.js';
+import { isPrecompile, ModulePlanner, type WithModules } from './modules/module-planner.js';
 import { Plan } from './plan.js';
 import type { PreludeUse } from './rules/compile.js';
 import { type Exports, exportsOf, type Forwarders, forwarders, sameView, viewOf } from './rules/headers.js';
@@ -54,7 +55,7 @@ function looksTheSameIn(graph: Graph, variant: Variant): boolean {
 }
 
 export class Planner {
-  private last: { graph: Graph; linkage: Linkage; plan: Plan } | undefined;
+  private last: { graph: Graph; linkage: Linkage; plans: readonly VariantPlan[] } | undefined;
   private planned = new Map<Variant, Planned>();
   private precompiled = new Map<string, Compile>();
   private forwarded = new Map<string | undefined, Forwarded>();
@@ -68,15 +69,26 @@ export class Planner {
     ({ preludes, diagnostics }: VariantPlan) => preludes.length + diagnostics.length > 0,
   );
 
+  private readonly modules: ModulePlanner;
+  private made: { from: WithModules; plan: Plan } | undefined;
+
   constructor(
     private readonly settings: Settings,
-    readonly world?: World,
-    readonly sourceLines?: SourceLines,
-  ) {}
+    world: World,
+    sourceLines: SourceLines,
+  ) {
+    this.modules = new ModulePlanner(settings.builddir, world, sourceLines);
+  }
 
-  /** The graph must have no errors. */
+  /** The graph must have no errors. It asks the world about modules, so call it in each pass. */
   plan(graph: Graph): Plan {
-    if (this.last?.graph === graph) return this.last.plan;
+    const from = this.modules.plan(graph, this.planVariants(graph));
+    if (this.made?.from !== from) this.made = { from, plan: this.assemble(graph, from) };
+    return this.made.plan;
+  }
+
+  private planVariants(graph: Graph): readonly VariantPlan[] {
+    if (this.last?.graph === graph) return this.last.plans;
     // A pass that throws leaves `planned` halfway, and the next one then starts afresh.
     const last = this.last?.graph.tools === graph.tools ? this.last : undefined;
     this.last = undefined;
@@ -109,25 +121,30 @@ export class Planner {
       return entry.plan;
     };
 
+    const plans = graph.variants.map(planOf);
+    this.last = { graph, linkage, plans };
+    return plans;
+  }
+
+  private assemble(graph: Graph, { variants, precompiles: interfaces, steps }: WithModules): Plan {
     const compiles: Compile[] = [];
     const edges: Producer[] = [];
-    const variants: VariantPlan[] = [];
     const diagnostics: Diagnostic[] = [];
     const uses: PreludeUse[] = [];
-    for (const variant of graph.variants) {
-      const plan = planOf(variant);
-      append(compiles, plan.compiles);
+    for (const plan of variants) {
+      append(compiles, interfaces.length > 0 ? plan.compiles.filter((each) => !isPrecompile(each)) : plan.compiles);
       append(edges, plan.edges);
-      variants.push(plan);
     }
+    append(edges, steps);
     for (const plan of this.withPreludesOrProblems.filter(variants)) {
       append(uses, plan.preludes);
       append(diagnostics, plan.diagnostics);
     }
-    const shared = this.shareSteps(graph, uses);
-    const plan = new Plan({ ...this.settings, compiles, edges, variants, diagnostics, ...shared }, last?.plan);
+    const { precompiles, forwarders } = this.shareSteps(graph, uses);
+    append(precompiles, interfaces);
+    const parts = { ...this.settings, compiles, edges, variants, diagnostics, precompiles, forwarders };
+    const plan = new Plan(parts, this.made?.plan);
     if (this.settings.platform.isApple) append(diagnostics, checkTwins(plan, this.settings.builddir));
-    this.last = { graph, linkage, plan };
     return plan;
   }
 

@@ -34,6 +34,14 @@ const HELPERS = new Map<string, (first: string, ...rest: string[]) => void | Pro
     'dylib-interface',
     async (library, output = '') => (await import('./dylib-interface.js')).writeDylibInterface(library, output),
   ],
+  ['scan', async (file) => (await import('../modules/collate.js')).scan(file)],
+  [
+    'collate',
+    async (job) => {
+      const errors = (await import('../modules/collate.js')).collate(takeJob(job) as CollateJob);
+      if (errors.length > 0) throw new PlacedError(errors.join('\n'));
+    },
+  ],
   ['print-headers', printHeaders],
   ['print-imports', printImports],
   ['test', async (job) => (await import('./tests/step.js')).testStep(takeJob(job))],

@@ -4,7 +4,7 @@ import { addTo, sameItems, unique } from '../../base/lists.js';
 import { contained, directoryName, isWithin, joinPath } from '../../base/paths.js';
 import { toShell } from '../../base/shell.js';
 import { type Span, warning } from '../../graph/diagnostic.js';
-import { type Language, languageOf } from '../../graph/languages.js';
+import { CXX, INTERFACE_OR_INLINE, type Language, languageOf } from '../../graph/languages.js';
 import { isHeader, type Match, type Tree, type Value } from '../../graph/model.js';
 import { fitsDepfile } from '../../system/depfile.js';
 import type { Scope } from '../scope.js';
@@ -41,7 +41,12 @@ function lineFlagsIn(matches: readonly Match[]): Map<string, LineFlags> {
 }
 
 /** Sorts the matches into what can be compiled, adding the steps that generate sources. `done` spans the archs. */
-export function collectSources(scope: Scope, matches: readonly Match[], done = new Map<string, string[]>()): Sources {
+export function collectSources(
+  scope: Scope,
+  matches: readonly Match[],
+  done = new Map<string, string[]>(),
+  mayBeInterfaces = false,
+): Sources {
   const sources: Source[] = [];
   const generatedHeaders: string[] = [];
   const seen = new Set<string>();
@@ -72,6 +77,9 @@ export function collectSources(scope: Scope, matches: readonly Match[], done = n
       );
     } else if (origin !== undefined) {
       generatedHeaders.push(path);
+    } else if (mayBeInterfaces && path.endsWith(INTERFACE_OR_INLINE) && !isWithin(scope.settings.builddir, path)) {
+      // It is dropped again once it has been read, unless it declares a module.
+      sources.push({ path, language: CXX, own });
     } else if (!isHeader(path)) {
       const hint = "a 'transform' can turn it into one";
       scope.diagnostics.push(warning(span, `skipping '${path}': not a kind of file that can be compiled`, hint));
@@ -154,7 +162,7 @@ export function groupedSources(scope: Scope, matches: readonly Match[], done: Ma
   const known = key && plainGroups.get(key);
   if (known && sameItems(known.lists, lists)) return known.grouped;
   const warnings = scope.diagnostics.length;
-  const { sources, generatedHeaders } = collectSources(scope, matches, done);
+  const { sources, generatedHeaders } = collectSources(scope, matches, done, true);
   const grouped = { groups: groupSources(sources), generatedHeaders };
   if (key && done.size === 0 && scope.diagnostics.length === warnings) plainGroups.set(key, { lists, grouped });
   return grouped;
