@@ -7,6 +7,7 @@ import {
   splitAtDashes,
   withBuildOptions,
   withConfigOption,
+  withPathOptions,
   withRunOptions,
   withTestOptions,
 } from './commands/build-options.js';
@@ -16,6 +17,7 @@ import type { GenFlags } from './commands/gen.js';
 import { describeInit } from './commands/init-options.js';
 import { check, clean, targets } from './commands/inspect.js';
 import { describeInstalling } from './commands/install-options.js';
+import type { PathFlags } from './commands/path.js';
 import { findPlace, type Place } from './place.js';
 
 function describeCommands(typed: readonly string[], exact: boolean): Command {
@@ -71,6 +73,11 @@ function describeCommands(typed: readonly string[], exact: boolean): Command {
       const [names, args] = splitAtDashes(words, typed);
       return finish(build({ place: place(), goal: 'test', targets: names, flags, args }));
     });
+
+  withPathOptions(command('path', "print where a target's product is", 'It builds nothing.')).action(
+    async (names: string[], flags: PathFlags) =>
+      finish((await import('./commands/path.js')).printPaths(place(), names, flags)),
+  );
 
   describeInstalling(command, place);
 

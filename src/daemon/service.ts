@@ -7,7 +7,7 @@ import { redact } from '../base/secrets.js';
 import { UserError } from '../base/user-error.js';
 import { Builder } from '../builder/builder.js';
 import { installPlan } from '../builder/install-selection.js';
-import { select } from '../builder/selection.js';
+import { select, selectPaths } from '../builder/selection.js';
 import { hasErrors } from '../graph/diagnostic.js';
 import { socketPath } from '../ipc/address.js';
 import {
@@ -15,6 +15,7 @@ import {
   type Caller,
   type GenerateOptions,
   type GenerateParams,
+  type GenerateResult,
   type Handlers,
   type Notification,
   type Notifications,
@@ -30,6 +31,7 @@ import type { Snapshot } from '../project/outputs.js';
 import { problemLine } from '../project/problems.js';
 import type { Project } from '../project/project.js';
 import type { ProjectSettings } from '../project/refresher.js';
+import { adviceOnHeaders } from '../project/unbuilt-headers.js';
 import { allowStampThread } from '../system/stamp-thread.js';
 import { FileQueries } from './queries/files.js';
 import { describeTarget, listTargets, targetGraph } from './queries/targets.js';
@@ -80,7 +82,7 @@ export class Service {
         await project.sync(env);
         return this.settled(project.problems);
       },
-      generate: (params) => this.generate(params),
+      generate: (params, caller) => this.generate(params, caller),
       targets: async () => listTargets(await this.snapshot()),
       options: () => {
         const { options } = readOptions(project.root, { options: project.options, env: project.world.environment });
@@ -115,6 +117,7 @@ export class Service {
         );
       },
       tests: async (params) => select(project.root, await this.snapshot(), { ...params, goal: 'test' }).tests,
+      paths: async (params) => selectPaths(project.root, await this.snapshot(), params),
       build: (params, caller) => this.builder.build(params, caller),
       watch: (params, caller) => this.buildOnSave(params, caller),
       cancel: ({ build }, caller) => {
@@ -199,16 +202,20 @@ export class Service {
     return { generation: this.project.generation, ok, diagnostics };
   }
 
-  private async generate({ options, env, strict }: GenerateParams): Promise<SyncResult> {
+  private async generate({ options, env, strict }: GenerateParams, caller: Caller): Promise<GenerateResult> {
     const { project } = this;
-    if (!options) await project.sync(env, 'all');
+    if (!options) await project.sync(env, 'all', caller);
     const result = await this.settled(
       options
-        ? await project.reconfigure({ ...this.settingsFrom(options, env), justTyped: strict, probesAgain: true })
+        ? await project.reconfigure(
+            { ...this.settingsFrom(options, env), justTyped: strict, probesAgain: true },
+            caller,
+          )
         : project.problems,
     );
-    if (result.ok) await project.pruneIfIdle();
-    return result;
+    if (!result.ok) return result;
+    await project.pruneIfIdle();
+    return { ...result, advice: options && project.snapshot && adviceOnHeaders(project.snapshot) };
   }
 
   /** A client may know nothing of the newer choices, so those that it leaves out stay. */

@@ -92,7 +92,7 @@ export class Evaluator {
       const all = variantsOf(variants);
       const unreached = all.length === 0 ? this.reportsWithoutTargets(outline) : [];
       const diagnostics = outline.diagnostics.concat(
-        hasErrors(unreached) ? [] : this.mistakes.find(outline, all, this.world),
+        hasErrors(unreached) ? [] : this.mistakes.find(outline, all, this.surroundings),
         unreached,
         hiddenHeaders(variants, outputs, this.world),
       );

@@ -2,7 +2,7 @@
 
 import type { Environment } from '../base/environment.js';
 import type { BuildParams, BuildResult, BuildState } from './messages/building.js';
-import type { GenerateParams, SyncResult } from './messages/generating.js';
+import type { GenerateParams, GenerateResult, SyncResult } from './messages/generating.js';
 import type { InstallItem, InstallParams, InstallPlan } from './messages/installing.js';
 import type { Problem } from './messages/problems.js';
 import type {
@@ -79,8 +79,9 @@ export interface Methods {
   diagnostics: { params: Nothing; result: readonly Problem[] };
   sameEnvironment: { params: { readonly env: Environment }; result: boolean };
   captures: { params: Nothing; result: readonly { readonly command: string; readonly output: string }[] };
-  generate: { params: GenerateParams; result: SyncResult };
+  generate: { params: GenerateParams; result: GenerateResult };
   tests: { params: Pick<BuildParams, 'targets' | 'config' | 'filter'>; result: readonly TestSummary[] };
+  paths: { params: Pick<BuildParams, 'targets' | 'config' | 'filter'>; result: readonly string[] };
   build: { params: BuildParams; result: BuildResult };
   watch: { params: BuildParams; result: null };
   cancel: { params: { readonly build?: number | undefined }; result: { readonly cancelled: readonly number[] } };

@@ -89,6 +89,7 @@ export const SCHEMAS: { readonly [M in Method]: v.GenericSchema<unknown, Params<
   captures: nothing,
   generate: v.strictObject({ options: v.optional(OPTIONS), env, strict: v.optional(v.boolean()) }),
   tests: v.pick(build, ['targets', 'config', 'filter']),
+  paths: v.pick(build, ['targets', 'config', 'filter']),
   build,
   watch: build,
   cancel: v.strictObject({ build: v.optional(count) }),

@@ -11,7 +11,7 @@ import type { Place } from '../place.js';
 import { print } from '../terminal/output.js';
 
 /** `config` is no command: it stands for the word after -c. */
-const TAKE_NAMES = 'config|build|run|test|clean|install|explain|graph';
+const TAKE_NAMES = 'config|build|run|test|path|clean|install|explain|graph';
 
 function commandsOf(program: Command): Command[] {
   const visible = program.createHelp().visibleCommands(program);

@@ -15,6 +15,7 @@ import { connectDaemon } from '../connection/session.js';
 import { chosenSettings, settingsFor } from '../connection/settings.js';
 import type { Place } from '../place.js';
 import { Interrupts } from '../running/interrupts.js';
+import { showDependencies } from '../terminal/dependency-view.js';
 import { printRecord } from '../terminal/log-view.js';
 import { print, printProblems } from '../terminal/output.js';
 
@@ -92,6 +93,7 @@ async function awaitRival(place: Place): Promise<Session | undefined> {
 async function applyOptions(place: Place, flags: StartFlags, session: Session): Promise<SyncResult | undefined> {
   const { options, env, justTyped } = chosenSettings(place, flags, { keepsUnset: true });
   if (sameOptions(options, settingsFor(place, {}, { quiet: true }).options)) return undefined;
+  showDependencies(session);
   return session.call('generate', { options, env, strict: justTyped });
 }
 

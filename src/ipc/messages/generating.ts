@@ -30,3 +30,8 @@ export interface SyncResult {
   readonly ok: boolean;
   readonly diagnostics: readonly Problem[];
 }
+
+export interface GenerateResult extends SyncResult {
+  /** Worth telling the user, though nothing is wrong. Only where `options` were given. */
+  readonly advice?: string | undefined;
+}
