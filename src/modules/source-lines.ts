@@ -24,7 +24,7 @@ function readSource(file: string): ModuleLines | undefined {
 
 export class SourceLines implements DiskReader<ModuleLines> {
   readonly concerns = 'content';
-  readonly same = isDeepStrictEqual;
+  readonly same: DiskReader<ModuleLines>['same'] = isDeepStrictEqual;
   private earlier: ReadonlyMap<string, Kept> | undefined;
   private readonly kept = new Map<string, Kept>();
   private hasNews = false;
