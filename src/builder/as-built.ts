@@ -5,12 +5,14 @@
 
 import fs from 'node:fs';
 import * as v from 'valibot';
+import { quote } from '../base/shell.js';
 import { errorCode, UserError } from '../base/user-error.js';
 import type { Edge } from '../emit/edges.js';
-import type { InstallItem } from '../emit/install.js';
 import { RAVE } from '../emit/installation.js';
 import { privateDirectory } from '../emit/layout.js';
-import type { BuildParams } from '../ipc/protocol.js';
+import { placesOf } from '../graph/places.js';
+import { installsAnything } from '../installing/layout.js';
+import type { InstallParams, InstallPlan } from '../ipc/protocol.js';
 import { closureOf, descriptionOf } from '../ledger/jobs.js';
 import { Ledger } from '../ledger/ledger.js';
 import { Recorder } from '../ledger/recorder.js';
@@ -19,7 +21,7 @@ import { Generator } from '../project/generator.js';
 import type { Snapshot } from '../project/outputs.js';
 import { rememberedEnvironment, type State } from '../project/state.js';
 import { writeIfChanged } from '../system/files.js';
-import { installsAnything, selectInstall } from './install-selection.js';
+import { selectInstall } from './install-selection.js';
 
 const FORMAT = 1;
 
@@ -58,12 +60,7 @@ function readNote(builddir: string): v.InferOutput<typeof NOTE> {
   }
 }
 
-/** It throws where that is not all built and current. */
-export async function installationAsBuilt(
-  root: string,
-  state: State,
-  params: Pick<BuildParams, 'targets' | 'config'>,
-): Promise<readonly InstallItem[]> {
+async function planIfCurrent(root: string, state: State, params: InstallParams): Promise<InstallPlan> {
   const { options } = state;
   const note = readNote(options.builddir);
   const captures = new Map(note.captures);
@@ -78,7 +75,7 @@ export async function installationAsBuilt(
   if (!manifest || world.captures.commands('wanted').length + world.inquiries.wanted().length > 0)
     throw buildFirst('the project has changed');
 
-  const { labels, items } = selectInstall(root, { graph, manifest, options }, params);
+  const { labels, ...plan } = selectInstall(root, { graph, manifest, options }, params);
   const ledger = Ledger.open(root, options.builddir);
   Object.assign(ledger.facts, { env, captures }).forgetLooks();
   ledger.log.refresh();
@@ -93,5 +90,23 @@ export async function installationAsBuilt(
         `'${descriptionOf(job)}' is due: ${verdict === 'unrecorded' ? 'only ninja has run it' : verdict.cause}`,
       );
   }
-  return items;
+  return plan;
+}
+
+/** It throws where that is not all built and current, for the prefix and the libdir that are wanted. */
+export async function installationAsBuilt(root: string, state: State, params: InstallParams): Promise<InstallPlan> {
+  const plan = await planIfCurrent(root, state, params);
+  if (!plan.holdsOtherPlaces) return plan;
+  const options = { ...state.options, prefix: params.prefix, libdir: params.libdir };
+  // What holds a place need not be among what is installed.
+  return planIfCurrent(root, { ...state, options }, params).catch(() => {
+    const { prefix, libdir } = placesOf(state.options);
+    const flags = (['prefix', 'libdir'] as const).flatMap((name) =>
+      options[name] === state.options[name] ? [] : `--${name} ${quote(options[name] ?? '')}`,
+    );
+    throw new UserError(
+      `this was built for the prefix ${prefix} and the libdir ${libdir}; run 'rave gen ${flags.join(' ')}' and ` +
+        "'rave build' first, as the user who owns the build directory",
+    );
+  });
 }

@@ -1,22 +1,19 @@
 /** From the targets that someone wants installed to what has to be built, and the files to put in place. */
 
+import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { append } from '../base/lists.js';
 import { defaultVariants } from '../emit/defaults.js';
-import { installedBy, installerOf, type InstallItem } from '../emit/install.js';
 import { Linkage } from '../emit/linkage.js';
 import type { Variant } from '../graph/model.js';
-import type { BuildParams, InstallParams, InstallPlan } from '../ipc/protocol.js';
+import { placesOf } from '../graph/places.js';
+import { installsAnything, Layout } from '../installing/layout.js';
+import { Installation } from '../installing/plan.js';
+import type { InstallParams, InstallPlan } from '../ipc/protocol.js';
 import type { Snapshot } from '../project/outputs.js';
 import { Names, wrongName } from './names.js';
 
-export interface InstallSelection {
+export interface InstallSelection extends InstallPlan {
   readonly labels: readonly string[];
-  readonly items: readonly InstallItem[];
-}
-
-export function installsAnything({ slices: [main] }: Variant): boolean {
-  return main.installs.length + main.packageFiles.length > 0;
 }
 
 function named(
@@ -35,67 +32,45 @@ function named(
   throw wrongName(`'${name}' has no 'install' line; add one such as 'install @${variant.name} bin'`);
 }
 
-/** The same file for one place twice is fine. */
-function withoutRepeats(items: readonly InstallItem[]): InstallItem[] {
-  const byPlace = new Map<string, InstallItem>();
-  const describe = (item: InstallItem): string =>
-    'from' in item ? `'${item.from}'` : 'link' in item ? 'a link' : "a 'pkgconfig' file";
-  for (const item of items) {
-    const other = byPlace.get(item.to);
-    if (other && !isDeepStrictEqual(other, item))
-      throw wrongName(`${describe(other)} and ${describe(item)} would both be installed as '${item.to}'`);
-    byPlace.set(item.to, item);
-  }
-  return [...byPlace.values()];
+function layoutFor({ graph, options, manifest }: Snapshot, params: InstallParams): Layout {
+  const places = placesOf({ prefix: params.prefix ?? options.prefix, libdir: params.libdir ?? options.libdir });
+  return new Layout(new Linkage(graph, manifest.plan.where), places);
 }
 
-export function selectInstall(
-  root: string,
-  snapshot: Snapshot,
-  { targets = [], config }: Pick<BuildParams, 'targets' | 'config'>,
-): InstallSelection {
-  const { graph, options, manifest } = snapshot;
+export function selectInstall(root: string, snapshot: Snapshot, params: InstallParams): InstallSelection {
+  const { graph, options } = snapshot;
+  const { targets = [], config, prefix } = params;
+  if (prefix !== undefined && !path.isAbsolute(prefix))
+    throw wrongName(`the prefix '${prefix}' is not an absolute path`);
   const names = new Names(root, snapshot, config);
-  const linkage = new Linkage(graph, manifest.plan.where);
-  const variants = new Set(
+  const wanted =
     targets.length > 0
       ? targets.map((name) => named(snapshot, names, name, config))
-      : defaultVariants(graph, config ?? options.config).filter(installsAnything),
-  );
-  if (variants.size === 0)
+      : defaultVariants(graph, config ?? options.config).filter(installsAnything);
+  if (wanted.length === 0)
     throw wrongName("there is nothing to install; 'install @NAME bin' in a target adds something");
 
-  const items: InstallItem[] = [];
-  const installed = new Set<Variant>();
-  for (const variant of variants) {
-    const { items: own, products, problems } = installedBy(linkage, variant);
-    if (problems[0]) throw wrongName(problems[0]);
-    append(items, own);
-    for (const product of products) installed.add(product);
-    // A .pc file names the shared libraries that its target reaches.
-    const users = variant.slices[0].packageFiles.length > 0 ? [variant, ...products] : products;
-    for (const library of users.flatMap((product) => linkage.loadedFromOutside(product))) {
-      if (installsAnything(library)) variants.add(library);
-      if (installed.has(library)) continue;
-      const installer = installerOf(graph, library);
-      if (!installer) {
-        const remedy = `add 'install @${library.name} lib' to it`;
-        throw wrongName(
-          `'${variant.name}' needs the shared library '${library.name}', which no line installs; ${remedy}`,
-        );
-      }
-      variants.add(installer);
-    }
-  }
-  return { labels: [...variants].map(({ label }) => label), items: withoutRepeats(items) };
+  const layout = layoutFor(snapshot, params);
+  const { items, report } = new Installation(layout, wanted, options.file);
+  if (report.problems.size > 0) throw wrongName([...report.problems].join('\n'));
+  return {
+    labels: [...report.variants].map(({ label }) => label),
+    items,
+    warnings: [...report.warnings],
+    files: graph.files,
+    holdsOtherPlaces:
+      !isDeepStrictEqual(layout.places, placesOf(options)) && graph.variants.some(({ readsPlaces }) => readsPlaces),
+  };
 }
 
 export function installPlan(root: string, snapshot: Snapshot, params: InstallParams): InstallPlan {
-  const { items } = selectInstall(root, snapshot, params);
-  return { items, warnings: [], files: snapshot.graph.files, holdsOtherPlaces: false };
+  const { items, warnings, files, holdsOtherPlaces } = selectInstall(root, snapshot, params);
+  return { items, warnings, files, holdsOtherPlaces };
 }
 
 /** What the target's own lines install, from the prefix. */
-export function installedPaths({ graph, manifest }: Snapshot, variant: Variant): string[] {
-  return installedBy(new Linkage(graph, manifest.plan.where), variant).items.map(({ to }) => to);
+export function installedPaths(snapshot: Snapshot, variant: Variant): string[] {
+  if (!installsAnything(variant)) return [];
+  const installation = new Installation(layoutFor(snapshot, {}), [variant], snapshot.options.file);
+  return installation.itemsOf(variant).map(({ to }) => to);
 }

@@ -42,15 +42,14 @@ export interface ProductPaths {
 }
 
 /** A library's file, then the name that it is loaded by, then the name that `-l` finds. They may be the same. */
-function libraryNames({ kind, path: written, version }: Library, isApple: boolean): string[] {
+function libraryNames({ kind, path: written, version, soversion }: Library, isApple: boolean): string[] {
   const name = baseName(written);
   if (kind !== 'shared_library') return [kind === 'module' ? name : `lib${name}.a`];
   const numbered = (number: string | undefined): string => {
     const part = number === undefined ? '' : `.${number}`;
     return isApple ? `lib${name}${part}.dylib` : `lib${name}.so${part}`;
   };
-  const major = version?.split('.')[0];
-  return [isApple ? major : version, major, undefined].map(numbered);
+  return [isApple ? soversion : version, soversion, undefined].map(numbered);
 }
 
 export interface Where {

@@ -48,7 +48,7 @@ export class Linkage {
       const starts = loadable.filter(({ slices }) => slices.some((slice) => slice.arch === arch));
       for (const variant of graph.requiredUpTo(starts, arch, () => false)) this.positionIndependent.add(variant);
     }
-    if (this.hasShared) this.findCopies();
+    this.findCopies();
   }
 
   isPositionIndependent(variant: Variant): boolean {
@@ -104,38 +104,19 @@ export class Linkage {
   /** The shared libraries that a product needs and does not bring along, those of the binaries in its bundle included. */
   loadedFromOutside(variant: Variant): Variant[] {
     const isInside = (other: Variant): boolean =>
-      variant.slices[0].prefix !== undefined &&
-      (this.copies.get(other.label) ?? []).some(({ group }) => group === variant.label);
+      variant.slices[0].prefix !== undefined && this.copiesOf(other).some(({ group }) => group === variant.label);
     const binaries = [variant, ...(variant.slices[0].prefix ? this.graph.variants.filter(isInside) : [])];
     return binaries.flatMap((each) => this.sharedLibrariesOf(each)).filter((library) => !isInside(library));
   }
 
-  /**
-   * Where a binary in `home` finds these libraries, from its own directory. `variant` is the target whose product it
-   * is, if any: each place that holds a copy of both adds a path, so that one link serves them all.
-   */
-  runPaths(home: string, variant: Variant | undefined, libraries: readonly Variant[]): string[] {
-    const own = (variant && this.copies.get(variant.label)) ?? [];
-    const built: string[] = [];
-    const elsewhere: string[] = [];
-    for (const library of libraries) {
-      const copies = this.copies.get(library.label) ?? [];
-      // A product that has its own copy loads that one.
-      const directory =
-        copies.find(({ group }) => group === variant?.label)?.directory ??
-        directoryName(productPaths(this.where, library)?.binary ?? '');
-      built.push(path.relative(home, directory));
-      for (const from of own) {
-        for (const to of copies)
-          if (to.group === from.group) elsewhere.push(path.relative(from.directory, to.directory));
-      }
-    }
-    return unique(built.concat(elsewhere));
+  /** Where bundles and installations have the binary. */
+  copiesOf({ label }: Variant): readonly Copy[] {
+    return this.copies.get(label) ?? [];
   }
 
   private findCopies(): void {
     const { variants } = this.graph;
-    const embeds = variants.some(({ references }) => references.some(({ use }) => use === 'embed'));
+    const embeds = this.hasShared && variants.some(({ references }) => references.some(({ use }) => use === 'embed'));
     for (const variant of variants) {
       const paths = embeds && gathersResources(variant) && productPaths(this.where, variant);
       if (paths) this.addCopies(variant.label, variant, paths, paths.product);

@@ -2,10 +2,8 @@
 
 import fs from 'node:fs';
 import { replaceFile, writeIfChanged } from '../system/files.js';
+import { archsIn, loadCommandsOf, MACH_O_64 } from '../system/mach-o.js';
 
-const FAT = 0xcafebabe;
-const MACH_O_32 = 0xfeedface;
-const MACH_O_64 = 0xfeedfacf;
 const SEGMENT_32 = 0x1;
 const SEGMENT_64 = 0x19;
 const SYMBOL_TABLE = 0x2;
@@ -19,15 +17,15 @@ function textAt(bytes: Buffer, start: number, longest = Infinity): string {
 }
 
 function describeArch(bytes: Buffer): string[] | undefined {
-  const magic = bytes.readUInt32LE(0);
-  if (magic !== MACH_O_64 && magic !== MACH_O_32) return undefined;
-  const isWide = magic === MACH_O_64;
+  const commands = loadCommandsOf(bytes);
+  if (!commands) return undefined;
+  const isWide = bytes.readUInt32LE(0) === MACH_O_64;
   const word = (at: number): number => bytes.readUInt32LE(at);
   const lines = [`cpu ${word(4)}`];
   // Counted from 1. Mach-O programs hold no copy of a library's data, so its size is nothing to them.
   const kindsOfSection = [''];
   let symbols: number | undefined;
-  for (let at = isWide ? 32 : 28, left = word(16); left > 0; at += word(at + 4), left--) {
+  for (const at of commands) {
     const command = word(at);
     if (command === SYMBOL_TABLE) symbols = at;
     else if (NAMES_A_LIBRARY.includes(command))
@@ -49,14 +47,6 @@ function describeArch(bytes: Buffer): string[] | undefined {
     found.push(`${name} ${type} ${bytes.readUInt16LE(at + 6)} ${kindsOfSection[bytes.readUInt8(at + 5)]}`);
   }
   return lines.concat(found.sort());
-}
-
-function archsIn(bytes: Buffer): Buffer[] {
-  if (bytes.readUInt32BE(0) !== FAT) return [bytes];
-  return Array.from({ length: bytes.readUInt32BE(4) }, (_, index) => {
-    const start = bytes.readUInt32BE(16 + index * 20);
-    return bytes.subarray(start, start + bytes.readUInt32BE(20 + index * 20));
-  });
 }
 
 export function writeDylibInterface(library: string, output: string): void {

@@ -3,7 +3,8 @@
 import { baseName } from '../../base/paths.js';
 import { commandLine, quote, quotePath } from '../../base/shell.js';
 import { error, type Span } from '../../graph/diagnostic.js';
-import type { Library } from '../../graph/model.js';
+import type { Library, Slice } from '../../graph/model.js';
+import type { Compile } from '../edges.js';
 import { INTERFACE_SCRIPT } from '../installation.js';
 import type { ProductPaths } from '../layout.js';
 import { helperCommand, type Scope } from '../scope.js';
@@ -12,8 +13,10 @@ import { forEachArch, type PeerObjects } from './link.js';
 export function addArchive(scope: Scope, peers: PeerObjects, output: string, origin: Span): void {
   const { variant, settings } = scope;
   const description = `Archive ${variant.label}`;
-  forEachArch(scope, { output, description, origin }, (slice, file) => {
-    const objects = scope.held(slice.arch).flatMap((each) => peers.objectsOf(each, slice.arch).compiles);
+  const objectsOf = ({ arch }: Slice): Compile[] =>
+    scope.held(arch).flatMap((each) => peers.objectsOf(each, arch).compiles);
+  const make = (slice: Slice, file: string): void => {
+    const objects = objectsOf(slice);
     const ar = scope.tool(slice, 'AR');
     // `q` keeps two members of one name. Apple's ar has no `D`, and takes the dates out for this variable instead.
     const command = settings.platform.isApple ? `ZERO_AR_DATE=1 ${ar} qcs` : `${ar} qcsD`;
@@ -27,18 +30,25 @@ export function addArchive(scope: Scope, peers: PeerObjects, output: string, ori
       inputs: scope.filesOf(slice, 'AR'),
       origin,
     });
-  });
+  };
+  // An archive with no members says nothing of its arch, so lipo cannot take it.
+  const slices = variant.slices.filter((slice) => variant.slices.length === 1 || objectsOf(slice).length > 0);
+  forEachArch(scope, { output, description, origin }, make, slices);
 }
 
 /** What makes a link give a shared library or a module. */
-export function loadableFlags(scope: Scope, { kind, version }: Library, { soname = '' }: ProductPaths): string {
+export function loadableFlags(
+  scope: Scope,
+  { kind, version, soversion }: Library,
+  { soname = '' }: ProductPaths,
+): string {
   const { isApple } = scope.settings.platform;
   if (kind === 'module') return isApple ? '-bundle -undefined dynamic_lookup' : '-shared';
   if (!isApple) return `-shared -Xlinker -soname -Xlinker ${quote(soname)}`;
-  const numbers = version?.split('.');
+  const fitted = (number = ''): string => number.split('.').slice(0, 3).join('.');
   return commandLine(
     `-dynamiclib -install_name ${quote(`@rpath/${soname}`)}`,
-    numbers && `-compatibility_version ${numbers[0]} -current_version ${numbers.slice(0, 3).join('.')}`,
+    version && `-compatibility_version ${fitted(soversion)} -current_version ${fitted(version)}`,
   );
 }
 

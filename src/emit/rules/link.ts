@@ -3,14 +3,16 @@
 import { digest } from '../../base/digest.js';
 import { unique } from '../../base/lists.js';
 import { directoryName } from '../../base/paths.js';
-import { commandLine, quote } from '../../base/shell.js';
+import { commandLine, operand, quote } from '../../base/shell.js';
 import { error, type Span, warning } from '../../graph/diagnostic.js';
 import { environmentLinkFlags } from '../../graph/environment-flags.js';
-import { type Slice, sliceFor, type Variant } from '../../graph/model.js';
+import { filesMatched, type Slice, sliceFor, type Variant } from '../../graph/model.js';
 import { privateDirectory, type ProductPaths, productPaths } from '../layout.js';
+import { addedRunPaths, withRunPaths } from '../run-paths.js';
 import type { Scope } from '../scope.js';
 import type { Objects } from './compile.js';
-import { linkFlags, outsideLibraries } from './link-flags.js';
+import { linkerFlags, linkFlags, outsideLibraries } from './link-flags.js';
+import { trimmedLink } from './relocation.js';
 import { rejectSetting } from './run.js';
 
 export interface LinkRequest {
@@ -31,16 +33,13 @@ export interface PeerObjects {
   objectsOf(variant: Variant, arch: string | undefined): Objects;
 }
 
-/** Relative paths are from the binary's own directory. */
-function runPathFlags(scope: Scope, directories: readonly string[], origin: Span): string {
-  const { isApple } = scope.settings.platform;
-  const flags = directories.map((directory) => {
-    if (!isApple && directory.includes(':'))
-      scope.diagnostics.push(error(origin, `a shared library cannot be loaded from '${directory}', which has a ':'`));
-    const runPath = (isApple ? '@loader_path' : '$ORIGIN') + (directory && `/${directory}`);
-    return `-Xlinker -rpath -Xlinker ${quote(directory.startsWith('/') ? directory : runPath)}`;
-  });
-  return flags.join(' ');
+/** A version script, or Apple's list of symbols. */
+function symbolsFile({ diagnostics }: Scope, { symbols }: Slice): string | undefined {
+  const last = symbols.at(-1);
+  const [file, ...more] = last ? filesMatched([last]) : [];
+  if (last && (file === undefined || more.length > 0))
+    diagnostics.push(error(last.span, `'symbols' takes one file, and this names ${file ? more.length + 1 : 'none'}`));
+  return file;
 }
 
 function linkJobs(scope: Scope): number | undefined {
@@ -60,9 +59,19 @@ function linkSlice(scope: Scope, peers: PeerObjects, plain: Slice, request: Link
   const pathsOfAll = (variants: readonly Variant[]): ProductPaths[] =>
     variants.flatMap((each) => productPaths(settings, each) ?? []);
   const archiveFiles = pathsOfAll(archives).flatMap(({ binary }) => binary ?? []);
+  // Apple's linker refuses an archive with no members.
+  const hasMembers = (archive: Variant): boolean =>
+    linkage.heldBy(archive, slice.arch).some((each) => peers.objectsOf(each, slice.arch).compiles.length > 0);
+  const linkedArchives = pathsOfAll(platform.isApple ? archives.filter(hasMembers) : archives);
   const sharedPaths = pathsOfAll(shared);
   const sharedFiles = sharedPaths.flatMap(({ binary }) => binary ?? []);
-  const outside = outsideLibraries(settings, slices);
+  const ownFlags = linkFlags(slices);
+  const outside = outsideLibraries(
+    settings,
+    slices,
+    commandLine(ownFlags, environmentLinkFlags(slice.variables, false)),
+  );
+  const symbols = request.product && symbolsFile(scope, slice);
 
   const [listed] = plain.sources;
   if (listed && archives.length === 0 && objects.every(({ compiles }) => compiles.length === 0)) {
@@ -72,22 +81,31 @@ function linkSlice(scope: Scope, peers: PeerObjects, plain: Slice, request: Link
   }
 
   const hasCxx =
+    outside.needsCxx ||
     objects.some((each) => each.hasCxx) ||
     (archives.length > 0 && inside.some((each) => each !== variant && peers.objectsOf(each, slice.arch).hasCxx));
   const usesCxxDriver = platform.isApple ? !outside.namesRuntime && hasCxx : outside.namesRuntime || hasCxx;
   // GNU ld looks at an archive only once, unless it is in a group.
   const isGroup = !platform.isApple && archives.length > 1;
-  const home = directoryName(request.product ?? request.output);
-  const runPaths = linkage.runPaths(home, request.product ? variant : undefined, shared);
   const driver = usesCxxDriver ? scope.chosenTool(slice, 'CXX') || platform.cxxDriver : scope.tool(slice, 'CC');
-  const flags = commandLine(
+  const given = commandLine(
     request.flags,
-    linkFlags(slices),
+    symbols &&
+      linkerFlags(
+        ...(platform.isApple ? ['-exported_symbols_list', operand(symbols)] : [`--version-script=${symbols}`]),
+      ),
+    ownFlags,
     environmentLinkFlags(slice.variables, usesCxxDriver),
     ...sharedFiles.map(quote),
     outside.flags,
-    runPathFlags(scope, runPaths.concat(outside.runPaths), request.origin),
   );
+  const home = directoryName(request.product ?? request.output);
+  const loads = { shared, prebuilt: outside.loaded, flags: given };
+  const runPaths = addedRunPaths(linkage, request.product ? variant : undefined, home, loads);
+  const unfit = platform.isApple ? undefined : [...runPaths.first, ...runPaths.last].find((each) => each.includes(':'));
+  if (unfit !== undefined)
+    scope.diagnostics.push(error(request.origin, `a shared library cannot be loaded from '${unfit}', which has a ':'`));
+  const flags = withRunPaths(platform, given, runPaths);
 
   scope.edges.push({
     kind: 'link',
@@ -96,14 +114,15 @@ function linkSlice(scope: Scope, peers: PeerObjects, plain: Slice, request: Link
     objects: objects.flatMap(({ compiles }) => compiles),
     archives: commandLine(
       isGroup && '-Wl,--start-group',
-      archiveFiles.map(quote).join(' '),
+      linkedArchives.map(({ binary = '' }) => quote(binary)).join(' '),
       isGroup && '-Wl,--end-group',
     ),
-    flags: commandLine(scope.archFlag(slice, driver, flags), flags),
+    ...trimmedLink(scope, slice, commandLine(scope.archFlag(slice, driver, flags), flags)),
     outputs: [output],
     inputs: unique([
       ...scope.filesOf(slice, usesCxxDriver ? 'CXX' : 'CC'),
       ...slices.flatMap((each) => scope.filesOf(each, 'LN_FLAGS')),
+      ...(symbols ? [symbols] : []),
       ...outside.files,
       ...archiveFiles,
       ...sharedPaths.flatMap((paths) => paths.interface ?? []),
@@ -127,10 +146,11 @@ export function forEachArch(
   scope: Scope,
   request: Pick<LinkRequest, 'output' | 'description' | 'origin'>,
   make: (slice: Slice, output: string) => void,
+  slices: readonly Slice[] = scope.variant.slices,
 ): void {
-  const { slices, archSpan } = scope.variant;
+  const { archSpan } = scope.variant;
   const { output, origin } = request;
-  if (slices.length === 1) return make(scope.main, output);
+  if (slices.length <= 1) return make(slices[0] ?? scope.main, output);
 
   const lipo = scope.tool(scope.main, 'LIPO');
   if (!lipo)

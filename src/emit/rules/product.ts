@@ -3,7 +3,7 @@
 import { append, unique } from '../../base/lists.js';
 import { baseName } from '../../base/paths.js';
 import { commandLine, quote, splitWords } from '../../base/shell.js';
-import type { Span } from '../../graph/diagnostic.js';
+import { type Span, warning } from '../../graph/diagnostic.js';
 import { gathersResources, type Variant } from '../../graph/model.js';
 import type { SweepJob } from '../../system/lost-outputs.js';
 import type { Producer } from '../edges.js';
@@ -35,6 +35,11 @@ export function addProduct(scope: Scope, peers: Peers): Product | undefined {
   const { variant, main } = scope;
   const paths = productPaths(scope.settings, variant);
   const origin = (main.executable ?? main.library ?? main.prefix)?.span;
+  const [symbols] = main.symbols;
+  if (symbols && (!paths?.binary || main.library?.kind === 'static_library')) {
+    const hint = "it is for the target's own shared library, module or program";
+    scope.diagnostics.push(warning(symbols.span, `'symbols' does nothing, as '${variant.name}' is not linked`, hint));
+  }
   if (!paths || !origin) return undefined;
   const { binary, links, bundle, signed } = paths;
   if (![bundle, binary].every((file) => file === undefined || scope.checkInside(file, origin))) return undefined;
@@ -94,19 +99,19 @@ function ticket({ directory }: ProductPaths): string {
   return `${directory}/CodeResources`;
 }
 
-function signCommands(scope: Scope, paths: ProductPaths): string[] {
+/** It takes the product's path after it. */
+export function signCommand(scope: Scope): string | undefined {
   const codesign = scope.tool(scope.main, 'CODESIGN');
-  if (!codesign) return [];
+  if (!codesign) return undefined;
   const flags = scope.flags(scope.main, 'CS_FLAGS');
   const forces = splitWords(flags).some((word) => word === '--force' || word === '-f');
-  const sign = commandLine(
-    codesign,
-    '--sign',
-    quote(scope.text('CS_IDENTITY') || '-'),
-    !forces && '--force',
-    flags,
-    quote(paths.product),
-  );
+  return commandLine(codesign, '--sign', quote(scope.text('CS_IDENTITY') || '-'), !forces && '--force', flags);
+}
+
+function signCommands(scope: Scope, paths: ProductPaths): string[] {
+  const command = signCommand(scope);
+  if (!command) return [];
+  const sign = `${command} ${quote(paths.product)}`;
   return paths.bundle && scope.main.notarization ? [`rm -f ${quote(ticket(paths))}`, sign] : [sign];
 }
 

@@ -52,8 +52,7 @@ function readInstallAs(line: Line, expander: Expander, matcher: Matcher): Delive
     const message = `'install_as' takes one file, and this names ${match.entries.length}`;
     expander.diagnostics.push(error(match.span, message, "'install' takes several"));
   }
-  const renamed = { ...match, destination: directoryName(path), name: baseName(path) };
-  return [renamed];
+  return [{ ...match, destination: directoryName(path), name: baseName(path) }];
 }
 
 function readInstallLink(line: Line, expander: Expander): InstallLink[] {

@@ -64,8 +64,7 @@ export function readProduct(
       expander.diagnostics.push(error(line.head, message, hint));
     } else {
       const [version, soversion] = line.args.slice(1).map((word) => versionOf(word, expander, platform));
-      const numbers = { version, soversion: soversion ?? version?.split('.')[0] };
-      library = { ...where, kind, ...numbers };
+      library = { ...where, kind, version, soversion: soversion ?? version?.split('.')[0] };
     }
   }
   return { executable, library, prefix: last('prefix') };
