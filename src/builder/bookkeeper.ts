@@ -25,11 +25,6 @@ export class Bookkeeper {
     return this.open;
   }
 
-  /** Whether a step has read or written it, as far as that is known without reading anything. */
-  knows(file: string): boolean {
-    return this.open?.facts.table('file').has(file) ?? false;
-  }
-
   /** The caller has the build directory's lock, unless it only reads. */
   async audit<T>(
     snapshot: Snapshot,

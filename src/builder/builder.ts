@@ -8,14 +8,10 @@ import { takeBuildLock, withoutLock } from '../project/build-lock.js';
 import type { Snapshot } from '../project/outputs.js';
 import { problemLine } from '../project/problems.js';
 import type { Project } from '../project/project.js';
-import type { RefreshRequest } from '../project/refresher.js';
-import { Standby } from '../system/standby.js';
 import { Pause } from '../system/suspension.js';
 import { Bookkeeper } from './bookkeeper.js';
-import type { Burst } from './burst.js';
 import { Commentary, distinctProblems } from './commentary.js';
 import { execute, type Outcome, standingWarnings } from './execution.js';
-import { HeadStart, isWorthHeadStart, Saves } from './head-start.js';
 import { select, selectForCleaning } from './selection.js';
 
 interface Build {
@@ -25,19 +21,15 @@ interface Build {
 }
 
 export interface BuildHooks {
-  /** Called when the build has seen the disk, so that later changes are known not to be in it. No step ran before `since`. */
-  readonly onSynced?: (since: number) => void;
+  /** Called when the build has seen the disk, so that later changes are known not to be in it. */
+  readonly onSynced?: () => void;
   /** A round of a watch, which runs a capture again only where something says that it is stale. */
   readonly isRound?: boolean;
-  /** Changes that may still be coming. Until they are over, nothing but a head start runs. */
-  readonly burst?: Burst | undefined;
 }
 
 interface LockSettings {
   readonly env?: Environment | undefined;
   readonly pause?: Pause;
-  /** Awaited without the lock, where the work has to be done again. */
-  readonly beforeRetry?: Promise<void> | undefined;
 }
 
 export function emptyResult(build: number): BuildResult {
@@ -62,8 +54,6 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
   private problems: readonly Problem[] = [];
   private readonly active = new Map<Build, Promise<unknown>>();
   private readonly pauses = new WeakMap<Caller, Pause>();
-  private readonly saves = new Saves();
-  private readonly standby = new Standby();
   private lastId = 0;
 
   constructor(private readonly project: Project) {
@@ -81,16 +71,6 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
 
   get states(): BuildState[] {
     return [...this.active.keys()].map(({ state }) => state);
-  }
-
-  get givesHeadStarts(): boolean {
-    return this.project.ok && isWorthHeadStart(this.project.world, this.books.ledger());
-  }
-
-  /** The save of a file that a step has read makes a build likely. */
-  noteSave(file: string): void {
-    this.saves.add(file);
-    if (this.active.size === 0 && this.books.knows(file) && this.givesHeadStarts) this.standby.prepare();
   }
 
   build(params: BuildParams, caller: Caller, hooks: BuildHooks = {}): Promise<BuildResult> {
@@ -128,7 +108,6 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
   async cancelAll(): Promise<void> {
     for (const build of this.active.keys()) build.cancel.abort();
     await Promise.allSettled(this.active.values());
-    this.standby.dismiss();
   }
 
   async clean(params: Params<'clean'>, caller: Caller): Promise<number> {
@@ -164,7 +143,7 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
     let outcome: Outcome | undefined;
     try {
       outcome = await this.withLock(
-        { env: params.env, pause: this.pauseOf(caller), beforeRetry: hooks.burst?.over },
+        { env: params.env, pause: this.pauseOf(caller) },
         cancel.signal,
         () => this.announce(build, 'waiting'),
         (isInPlace) => this.syncAndRun(build, params, hooks, isInPlace),
@@ -183,7 +162,7 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
    * for the wrong one: `work` returns undefined, and is called again.
    */
   private async withLock<T>(
-    { env, pause, beforeRetry }: LockSettings,
+    { env, pause }: LockSettings,
     signal: AbortSignal,
     onWait: () => void,
     work: (isInPlace: () => boolean) => Promise<T | undefined>,
@@ -205,7 +184,6 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
       } finally {
         release();
       }
-      if (beforeRetry) await untilAborted(beforeRetry, signal);
     }
   }
 
@@ -218,87 +196,34 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
   private async syncAndRun(
     build: Build,
     params: BuildParams,
-    { onSynced, isRound, burst }: BuildHooks,
+    { onSynced, isRound }: BuildHooks,
     isInPlace: () => boolean,
   ): Promise<Outcome | undefined> {
     const { project } = this;
-    const sync = (work: Promise<void>): Promise<void> => untilAborted(work, build.cancel.signal);
-    const saved = params.dryRun || params.force ? undefined : this.saves.take();
-    let rerun: RefreshRequest['rerun'] = isRound ? 'failed' : 'all';
-    if (saved && this.givesHeadStarts) {
-      await sync(project.adopt(params.env, rerun));
-      rerun = 'failed';
-      const { ok, snapshot } = project;
-      if (ok && snapshot && isInPlace() && this.canStartEarly(snapshot, params)) {
-        const since = Date.now();
-        // What is saved once a compile has started is in the build only if the build starts over.
-        const isAllSaved = (burst?.isOver === false ? burst.isSingle : Promise.resolve(true)).then((isSingle) => {
-          if (isSingle) onSynced?.(since);
-          return isSingle;
-        });
-        const headStart = new HeadStart(build.caller, saved, async () => {
-          if (!(await isAllSaved)) return false;
-          await sync(project.sync(params.env));
-          return project.ok && project.snapshot === snapshot;
-        });
-        const outcome = await this.run(build, params, snapshot, headStart);
-        if (outcome) return outcome;
-      }
-    }
-    if (burst?.isOver === false) return undefined;
-    await sync(project.sync(params.env, rerun));
+    await untilAborted(project.sync(params.env, isRound ? 'failed' : 'all'), build.cancel.signal);
     if (!isInPlace()) return undefined;
-    onSynced?.(Date.now());
+    onSynced?.();
     const { ok, snapshot, problems } = project;
     return ok && snapshot ? this.run(build, params, snapshot) : { diagnostics: problems };
   }
 
-  /** A name that is unknown may be one that the watcher has not brought in yet. */
-  private canStartEarly(snapshot: Snapshot, params: BuildParams): boolean {
-    try {
-      select(this.project.root, snapshot, params);
-      return !snapshot.graph.hasLocalManifest && this.project.outputs?.areIntact(snapshot) === true;
-    } catch {
-      return false;
-    }
-  }
-
-  /** Undefined after a false start. */
-  private async run(
-    build: Build,
-    params: BuildParams,
-    snapshot: Snapshot,
-    headStart?: HeadStart,
-  ): Promise<Outcome | undefined> {
+  private async run(build: Build, params: BuildParams, snapshot: Snapshot): Promise<Outcome> {
     const { root, outputs, problems } = this.project;
     const { signal } = build.cancel;
-    const { caller } = headStart ?? build;
+    const { caller } = build;
     const id = build.state.build;
     const selection = select(root, snapshot, params);
     const writes = !params.dryRun;
     if (writes) outputs?.prune(snapshot);
     if (writes && params.env) this.books.env = withoutLock(params.env);
-    if (build.state.state !== 'running') this.announce(build, 'running');
+    this.announce(build, 'running');
     for (const problem of problems) caller.notify('build/diagnostic', { build: id, ...problem });
 
     const commentary = new Commentary(id, caller, params.why ? snapshot.graph.secrets : undefined);
     const pause = this.pauseOf(build.caller);
     const done = await this.books.audit(snapshot, { env: params.env, signal, writes }, (audit, env) =>
-      execute({
-        root,
-        snapshot,
-        selection,
-        params,
-        env,
-        audit,
-        commentary,
-        signal,
-        pause,
-        standby: this.standby,
-        headStart,
-      }),
+      execute({ root, snapshot, selection, params, env, audit, commentary, signal, pause }),
     );
-    if (!done) return undefined;
     this.isSettled = done.isSettled;
     if (writes) this.problems = [...commentary.problems.values()];
     this.emit('diagnostics');

@@ -10,10 +10,8 @@ import type { Ledger } from '../ledger/ledger.js';
 import { holdingLock } from '../project/build-lock.js';
 import type { Snapshot } from '../project/outputs.js';
 import { problemLine } from '../project/problems.js';
-import type { Standby } from '../system/standby.js';
 import type { Pause } from '../system/suspension.js';
 import { type Commentary, distinctProblems } from './commentary.js';
-import type { HeadStart } from './head-start.js';
 import { Rounds } from './rounds.js';
 import type { Selection } from './selection.js';
 import { finishedSteps, foreseenSteps, linkerAdvice } from './step-reports.js';
@@ -30,8 +28,6 @@ export interface Execution {
   readonly commentary: Commentary;
   readonly signal: AbortSignal;
   readonly pause: Pause;
-  readonly standby: Standby;
-  readonly headStart: HeadStart | undefined;
 }
 
 /** The warnings that these steps, or any of the plan, gave when they last ran. */
@@ -40,14 +36,14 @@ export function standingWarnings({ warnings }: Ledger, plan: Plan, closure?: Clo
   return distinctProblems([...warnings].flatMap(([key, own]) => ((keys?.has(key) ?? plan.producerOf(key)) ? own : [])));
 }
 
-/** `isSettled` says that the same build would now find nothing to do. Undefined is a false start. */
-export async function execute(execution: Execution): Promise<{ outcome: Outcome; isSettled: boolean } | undefined> {
-  const { root, snapshot, selection, params, env, audit, commentary, signal, pause, standby, headStart } = execution;
+/** `isSettled` says that the same build would now find nothing to do. */
+export async function execute(execution: Execution): Promise<{ outcome: Outcome; isSettled: boolean }> {
+  const { root, snapshot, selection, params, env, audit, commentary, signal, pause } = execution;
   const { builddir } = snapshot.options;
   const { plan } = snapshot.manifest;
   const { nodes, names, needTerminal, tests, actions } = selection;
   const keepGoing = params.keepGoing ?? (params.goal === 'test' ? 0 : undefined);
-  const call = { ...params, keepGoing, root, builddir, pause, standby, env: holdingLock(env, builddir) };
+  const call = { ...params, keepGoing, root, builddir, pause, env: holdingLock(env, builddir) };
   const forced = params.force ? actions.map(({ output }) => output) : [];
   const rounds = new Rounds({ snapshot, audit, call, commentary, signal, forced });
   const show = (steps: StepReport[]): StepReport[] =>
@@ -60,9 +56,7 @@ export async function execute(execution: Execution): Promise<{ outcome: Outcome;
   }
 
   const closure = closureOf(plan, nodes ?? names);
-  const early = headStart ? await rounds.startEarly(closure, headStart) : true;
-  if (early === 'false start') return undefined;
-  const ok = early && (await rounds.build(closure, nodes));
+  const ok = await rounds.build(closure, nodes);
   const steps = params.why || params.timings ? finishedSteps(audit, rounds.causes) : undefined;
   // After a failure, the programs on disk under these names are old.
   const unbuilt = ok || tests.length === 0 || signal.aborted ? [] : [...(await rounds.foresee(closure)).keys()];

@@ -1,6 +1,5 @@
 /** Brings steps up to date: the ledger says which are stale, ninja runs those, and the ledger records them. */
 
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { digest } from '../base/digest.js';
 import { privateDirectory } from '../emit/layout.js';
 import { NO_WORK } from '../ipc/protocol.js';
@@ -12,9 +11,7 @@ import type { NinjaCall } from '../ninja/program.js';
 import { runNinja } from '../ninja/run.js';
 import type { Snapshot } from '../project/outputs.js';
 import { replaceFile } from '../system/files.js';
-import { onOneThread } from '../system/stamp-thread.js';
 import type { Commentary } from './commentary.js';
-import { type HeadStart, suitsHeadStart } from './head-start.js';
 import { type NinjaInput, withSmallManifest } from './small-manifest.js';
 
 /**
@@ -58,36 +55,13 @@ export class Rounds {
         this.isSettled = !isWhole && this.done.size === 0;
         break;
       }
-      if (!(await this.round(closure, work, signal, isWhole ? (nodes ?? []) : undefined))) return false;
+      if (!(await this.round(closure, work, isWhole ? (nodes ?? []) : undefined))) return false;
       for (const [job, { follows }] of work) {
         if (!follows) tries.set(job, (tries.get(job) ?? 0) + 1);
         if (tries.get(job) === MOST_TRIES) this.done.add(job);
       }
     }
     return !signal.aborted;
-  }
-
-  /** Runs the first round while the inputs are checked. Returns whether it succeeded, or that the build must start over. */
-  async startEarly(closure: Closure, headStart: HeadStart): Promise<boolean | 'false start'> {
-    const { audit, signal } = this.parts;
-    const likely = audit.likelyWork(closure.jobs, headStart.saved);
-    const work: Work = suitsHeadStart(likely) ? likely : new Map<Job, Verdict>();
-    const abandon = new AbortController();
-    const check = async (): Promise<boolean> => {
-      // Ninja has to be under way first, since the check gives no other work a turn.
-      await nextTurn();
-      const holds =
-        (await headStart.graphHolds()) && (work.size === 0 || (await audit.verdicts(closure.jobs, work)).size === 0);
-      if (holds) headStart.confirm();
-      else abandon.abort();
-      return holds;
-    };
-    if (work.size === 0) return (await check()) || 'false start';
-    const running = this.round(closure, work, AbortSignal.any([signal, abandon.signal]));
-    const [ok, holds] = await Promise.all([running, onOneThread(check).finally(() => running)]);
-    // What has finished unseen runs again, so that its warnings are shown.
-    if (!holds) audit.outdate(work);
-    return holds ? ok : 'false start';
   }
 
   /** What a build would run. It asks ninja about the steps that only ninja can judge. */
@@ -137,30 +111,25 @@ export class Rounds {
   }
 
   /** With `nodes`, ninja gets the whole manifest. */
-  private async round(closure: Closure, work: Work, signal: AbortSignal, nodes?: readonly string[]): Promise<boolean> {
+  private async round(closure: Closure, work: Work, nodes?: readonly string[]): Promise<boolean> {
     const { audit, snapshot } = this.parts;
     for (const [job, { cause }] of work) if (!this.causes.has(job)) this.causes.set(job, cause);
     await this.compactDeps();
     audit.open(work);
-    if (nodes) return this.run(closure.jobs, work, { manifest: snapshot.options.output, nodes }, signal);
+    if (nodes) return this.run(closure.jobs, work, { manifest: snapshot.options.output, nodes });
     // Such a step is not logged as outdated. If we were killed with its new command in a side log, the old one would stand.
     const mayChangeCommand = [...work.values()].some(({ otherwise }) => otherwise);
     return withSmallManifest(
       snapshot,
       mayChangeCommand ? undefined : audit.ledger,
       closure.parts(work.keys()),
-      (input) => this.run([...work.keys()], work, input, signal),
+      (input) => this.run([...work.keys()], work, input),
     );
   }
 
   /** `jobs` are all that this ninja can run. */
-  private async run(
-    jobs: readonly Job[],
-    work: Work,
-    { sideLogs, ...manifest }: NinjaInput,
-    signal: AbortSignal,
-  ): Promise<boolean> {
-    const { audit, call, snapshot, commentary } = this.parts;
+  private async run(jobs: readonly Job[], work: Work, { sideLogs, ...manifest }: NinjaInput): Promise<boolean> {
+    const { audit, call, snapshot, commentary, signal } = this.parts;
     const { ledger } = audit;
     const waiting = new Map(jobs.map((job) => [job, ledger.log.runs.get(job.key)?.id]));
     const origin = Date.now();
@@ -195,11 +164,9 @@ export class Rounds {
     const ok = await ninja;
     const ran = [origin, Date.now() + 1] as const;
     await record(() => true);
-    // What changes during a false start is most likely the user's own saves.
-    const isFalseStart = signal.aborted && !this.parts.signal.aborted;
     audit.close(
       [...work].filter(([job]) => ok && waiting.has(job)),
-      ok || isFalseStart ? undefined : ran,
+      ok ? undefined : ran,
     );
 
     for (const [job, warnings] of commentary.warnings) {

@@ -82,16 +82,6 @@ export class Audit {
     return verdicts;
   }
 
-  /** The work that changes to these files make, if nothing else has changed. That is not checked. */
-  likelyWork(jobs: readonly Job[], saved: ReadonlySet<string>): Work {
-    const verdicts = new Map<Job, Verdict>();
-    for (const [job, verdict] of this.ledger.facts.suspectingOnly(saved, () => this.notCurrent(jobs))) {
-      if (verdict === 'unrecorded') return new Map();
-      verdicts.set(job, verdict);
-    }
-    return this.work(jobs, verdicts);
-  }
-
   /** Those with a verdict, and whatever read their outputs. */
   work(jobs: readonly Job[], verdicts: ReadonlyMap<Job, Verdict>): Work {
     const { facts, entries, root } = this.ledger;

@@ -73,7 +73,6 @@ export class Facts {
   readonly unsaved = new Set<Fact>();
   /** The named files that have changed since someone last took them from here, with their values before. */
   readonly changedNames = new Map<Fact, string>();
-  private suspects: ReadonlySet<Fact> | undefined;
   private readonly tables = new Map<FactKind, Map<string, Fact>>();
   private look = 0;
   private lookStartedAt = 0;
@@ -105,16 +104,6 @@ export class Facts {
   beginLook(): void {
     this.look++;
     this.lookStartedAt = Date.now();
-  }
-
-  /** During `work`, any other file is taken to be as it was at the last look, however long ago. */
-  suspectingOnly<T>(files: Iterable<string>, work: () => T): T {
-    this.suspects = new Set([...files].flatMap((file) => this.table('file').get(file) ?? []));
-    try {
-      return work();
-    } finally {
-      this.suspects = undefined;
-    }
   }
 
   now(fact: Fact): string {
@@ -154,8 +143,7 @@ export class Facts {
   }
 
   private needsLook(fact: Fact): boolean {
-    if (fact.lookedIn >= this.oldestValidLook) return false;
-    return this.suspects?.has(fact) !== false || fact.kind !== 'file' || fact.lookedIn < 0;
+    return fact.lookedIn < this.oldestValidLook;
   }
 
   private find(fact: Fact): string {

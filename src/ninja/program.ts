@@ -10,7 +10,6 @@ import { PACKAGE_DIRECTORY } from '../emit/installation.js';
 import { privateDirectory } from '../emit/layout.js';
 import type { BuildParams } from '../ipc/protocol.js';
 import { writeIfChanged } from '../system/files.js';
-import type { Standby } from '../system/standby.js';
 import type { Pause } from '../system/suspension.js';
 
 /** PATH wins, because ninja versions discard each other's logs and people also run the one on their PATH. */
@@ -38,7 +37,6 @@ export interface NinjaCall extends Pick<BuildParams, 'jobs' | 'keepGoing' | 'ver
   readonly env: Environment;
   readonly nodes: readonly string[];
   readonly pause?: Pause;
-  readonly standby?: Standby;
   readonly dryRun?: boolean;
   readonly hasTerminalSteps?: boolean;
   readonly keepsDepfiles?: boolean;

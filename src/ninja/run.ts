@@ -35,10 +35,8 @@ export async function runNinja(
     [FOR_NINJA_ONLY]: forcesColors ? 'NINJA_STATUS CLICOLOR_FORCE' : 'NINJA_STATUS',
   };
   await call.pause?.end(signal);
-  const command = ninjaCommand(call);
   const settings = { cwd: call.root, env, umask: call.umask };
-  const { subprocess, end, suspend, finished } =
-    call.standby?.spawnGroup(command, settings) ?? spawnGroup(command, settings);
+  const { subprocess, end, suspend, finished } = spawnGroup(ninjaCommand(call), settings);
   signal.addEventListener('abort', end);
   if (signal.aborted) end();
   call.pause?.on('change', suspend);

@@ -5,10 +5,9 @@ import { endProcesses, family, groupsFrom, type Recipient, send } from './proces
 
 /**
  * Runs the program, and ends its whole group when the shell's standard input closes. That is a pipe from us, so it
- * also closes when we are killed. Without a program, the shell first waits for a line that names one.
+ * also closes when we are killed.
  */
-const LIFELINE = `[ $# -gt 0 ] || { IFS= read -r RAVE_WORDS || exit; eval "set -- $RAVE_WORDS"; }
-exec 3<&0 </dev/null
+const LIFELINE = `exec 3<&0 </dev/null
 (read _ <&3; trap '' TERM; kill -TERM 0; sleep 2; kill -KILL 0) >/dev/null 2>&1 &
 guard=$!
 trap : TERM
@@ -58,16 +57,9 @@ function stopGroups(leader: number): Recipient[] {
   return groups;
 }
 
-export function startLeader(command: readonly string[], { cwd, env, umask }: GroupSettings): Subprocess {
+export function spawnGroup(command: readonly string[], { cwd, env, umask }: GroupSettings): Group {
   const script = umask === undefined ? LIFELINE : `umask ${umask.toString(8)}\n${LIFELINE}`;
-  return execa('/bin/sh', ['-c', script, 'rave', ...command], { ...OPTIONS, cwd, env });
-}
-
-export function spawnGroup(command: readonly string[], settings: GroupSettings): Group {
-  return groupOf(startLeader(command, settings));
-}
-
-export function groupOf(subprocess: Subprocess): Group {
+  const subprocess = execa('/bin/sh', ['-c', script, 'rave', ...command], { ...OPTIONS, cwd, env });
   let ending: Promise<void> | undefined;
   const finished = subprocess.then(async (result) => {
     await ending;

@@ -40,17 +40,10 @@ function takeStamps(): void {
 
 let isAllowed = false;
 let thread: Worker | undefined;
-let busyCores = 0;
 
 /** Starting it takes longer than it saves in one check, so it is for a process that stays. */
 export function allowStampThread(): void {
   isAllowed = process.getBuiltinModule('node:os').availableParallelism() > 1;
-}
-
-/** For checks that run beside a compiler, which needs the other core more. */
-export function onOneThread<T>(work: () => Promise<T>): Promise<T> {
-  busyCores++;
-  return work().finally(() => busyCores--);
 }
 
 function startThread(): Worker {
@@ -69,8 +62,7 @@ export function checkEach<I extends DiskInput>(
   inputs: readonly I[],
   check: (input: I, isSame: boolean, index: number) => void,
 ): void {
-  if (!isAllowed || busyCores > 0 || inputs.length < FEWEST_INPUTS)
-    return inputs.forEach((input, index) => check(input, false, index));
+  if (!isAllowed || inputs.length < FEWEST_INPUTS) return inputs.forEach((input, index) => check(input, false, index));
   const progress = new Int32Array(new SharedArrayBuffer(2 * Int32Array.BYTES_PER_ELEMENT));
   const stamps = new Float64Array(new SharedArrayBuffer(inputs.length * STAMP_LENGTH * Float64Array.BYTES_PER_ELEMENT));
   progress[1] = inputs.length;

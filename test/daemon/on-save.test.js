@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { target } from '../rig/evaluation.js';
 import { ended } from '../rig/processes.js';
-import { app, MAIN, MANY_INPUTS, printing, Project } from '../rig/project.js';
+import { app, MAIN, printing, Project } from '../rig/project.js';
 import { test } from '../rig/test.js';
 import { until } from '../rig/until.js';
 
@@ -62,8 +62,8 @@ test("a private header rebuilds, a burst is one build, and another target's chan
   await endsWith([true, true, true]);
 });
 
-test('in a large project, a second save counts whenever it follows the one that the build started with', async (t) => {
-  const project = new Project(t, app(MANY_INPUTS, { 'src/main.c': printing('0') }));
+test('a second save counts whenever it follows the one that the build started with', async (t) => {
+  const project = new Project(t, app('', { 'src/main.c': printing('0') }));
   const client = await project.daemon();
   client.call('watch', { env: project.env }).catch(() => {});
   const results = () => client.heard('build/result');
@@ -82,10 +82,10 @@ test('in a large project, a second save counts whenever it follows the one that 
   t.deepEqual(await project.steps('rave build'), []);
 });
 
-test('in a large project, a save of a header that the save before it began to use counts too', async (t) => {
+test('a save of a header that the save before it began to use counts too', async (t) => {
   const gaps = [10, 16, 22, 26, 30, 34, 38];
   const headers = Object.fromEntries(gaps.map((gap) => [`src/${gap}.h`, '#define N 0']));
-  const project = new Project(t, app(MANY_INPUTS, headers));
+  const project = new Project(t, app('', headers));
   const client = await project.daemon();
   client.call('watch', { env: project.env }).catch(() => {});
   await until(() => client.heard('build/result').length === 1);

@@ -2,7 +2,7 @@
 
 import which from 'which';
 import { evaluate, target } from '../rig/evaluation.js';
-import { app, MAIN, MANY_INPUTS, printing, Project } from '../rig/project.js';
+import { app, MAIN, printing, Project } from '../rig/project.js';
 import { needs, onLinux, test } from '../rig/test.js';
 import { until } from '../rig/until.js';
 
@@ -201,26 +201,4 @@ test('test --watch goes on waking for a script that is saved while it runs', asy
   project.write({ '../go-four': '' });
   await running.says('1 passed, 0 failed');
   t.true(project.has('../four'));
-});
-
-test('a build that starts with the saved sources starts over, unseen, where more has changed than the watcher said', async (t) => {
-  const project = new Project(
-    t,
-    app(`add FLAGS -I../unwatched\n${MANY_INPUTS}`, {
-      'src/main.c': printing('one()', 'int one(void);'),
-      'src/other.c': '#include <name.h>\nint NAME(void) { return 7; }',
-      '../unwatched/name.h': '#define NAME one',
-    }),
-  );
-  const client = await project.daemon();
-  await client.call('build');
-  project.write({
-    'src/main.c': `#warning mind this\n${printing('two()', 'int two(void);')}`,
-    '../unwatched/name.h': '#define NAME two',
-  });
-  const said = await project.run('rave build');
-  t.deepEqual([said.match(/Compile src/g).length, said.match(/warning: /g).length], [2, 1]);
-  t.notRegex(said, /undefined|interrupted/);
-  t.is(await project.output([project.built('app')]), '7');
-  t.deepEqual(await project.steps('rave build'), []);
 });

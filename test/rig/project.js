@@ -25,9 +25,6 @@ export function app(lines = '', files = {}) {
   };
 }
 
-/** A line that gives a project enough inputs for the daemon to start builds before it has checked them all. */
-export const MANY_INPUTS = `load optional/${'{0,1,2,3,4,5,6,7,8,9}'.repeat(3)}.rave`;
-
 // Short, for the sockets; and set here too, for the client that the tests use.
 const runtime = (process.env.RAVE_RUNTIME_DIR = fs.mkdtempSync('/tmp/rave-test-'));
 process.on('exit', () => fs.rmSync(runtime, { recursive: true, force: true }));

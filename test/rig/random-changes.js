@@ -3,10 +3,8 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import which from 'which';
-import { MANY_INPUTS } from './project.js';
 
 const RULES = `
-${MANY_INPUTS}
 capture stamp "cat ../captured"
 add FLAGS "-Ilocal -Idefaults -isystem ../sdk @flags.rsp"
 target kit {

@@ -6,15 +6,12 @@
  *                           ▲   │ change: wait anew          │ change
  *                           │   ╰──╮                         ▼
  *                           ╰──────┴───── finished ──── building, stale
- *
- * In a large project the first change gets a head start while it gathers. A second change makes that a false start.
  */
 
 import { unique } from '../../base/lists.js';
 import { projectPath } from '../../base/paths.js';
 import { describeError, UserError } from '../../base/user-error.js';
 import { type Builder, emptyResult } from '../../builder/builder.js';
-import { Burst } from '../../builder/burst.js';
 import type { BuildParams, Caller } from '../../ipc/protocol.js';
 import type { Project } from '../../project/project.js';
 import type { Refresh } from '../../project/refresher.js';
@@ -23,10 +20,12 @@ import { Usage } from './usage.js';
 import type { Watcher } from './watcher.js';
 
 const MOST_CAUSES = 1000;
+/** Changes that come closer together than this, as from "save all" or a checkout, make one build. */
+const QUIET_MS = 40;
 
 type State =
   | { readonly name: 'idle' | 'building' | 'building, stale' | 'stopped' }
-  | { readonly name: 'gathering'; readonly burst: Burst };
+  | { readonly name: 'gathering'; readonly timer: NodeJS.Timeout };
 
 export interface LoopParts {
   readonly project: Project;
@@ -82,23 +81,26 @@ export class BuildLoop {
   };
 
   private onChange(): void {
-    if (this.state.name === 'gathering') this.state.burst.add();
-    else if (this.state.name === 'building') this.enter({ name: 'building, stale' });
-    else if (this.state.name === 'idle') this.gather();
+    if (this.state.name === 'building') this.enter({ name: 'building, stale' });
+    else if (this.state.name === 'idle' || this.state.name === 'gathering') this.gather();
   }
 
   private enter(state: State): void {
-    if (this.state.name === 'gathering') this.state.burst.end();
+    if (this.state.name === 'gathering') clearTimeout(this.state.timer);
     this.state = state;
   }
 
   private gather(): void {
-    const burst = new Burst(() => this.parts.watcher.flush());
-    this.enter({ name: 'gathering', burst });
-    void burst.over.then(
-      () => this.state.name === 'gathering' && this.state.burst === burst && this.enter({ name: 'building' }),
-    );
-    this.buildIfNeeded(burst).catch((error: unknown) => {
+    this.enter({ name: 'gathering', timer: setTimeout(() => this.onQuiet(), QUIET_MS) });
+  }
+
+  private onQuiet(): void {
+    const { state } = this;
+    // What the watcher still holds back starts the wait anew.
+    this.parts.watcher.flush();
+    if (this.state !== state) return;
+    this.enter({ name: 'building' });
+    this.buildIfNeeded().catch((error: unknown) => {
       const message = error instanceof UserError ? error.message : `the build could not run: ${describeError(error)}`;
       this.caller.notify('build/result', {
         ...emptyResult(0),
@@ -107,16 +109,12 @@ export class BuildLoop {
     });
   }
 
-  private async buildIfNeeded(burst: Burst): Promise<void> {
+  private async buildIfNeeded(): Promise<void> {
     const {
       usage,
       parts: { builder },
     } = this;
-    const isNeeded = (): boolean => this.haveRulesChanged || !usage.isChangeInDoubt;
-    if (isNeeded() && builder.givesHeadStarts) return this.build(true, burst);
-    await burst.over;
-    if (this.isStopped) return;
-    if (isNeeded()) return this.build(true);
+    if (this.haveRulesChanged || !usage.isChangeInDoubt) return this.build(true);
     const doubted = usage.doubted(builder.books.ledger());
     await builder.review(this.params.env, this.caller.signal);
     if (this.isStopped) return;
@@ -125,26 +123,22 @@ export class BuildLoop {
     this.rest();
   }
 
-  private async build(isRound: boolean, burst?: Burst): Promise<void> {
+  private async build(isRound: boolean): Promise<void> {
     const { project, builder, watcher } = this.parts;
-    let isAnnounced = false;
-    const onSynced = (since: number): void => {
+    const onSynced = (): void => {
       // Whatever changed up to here is in this build.
       watcher.flush();
       const changed = [...this.usage.changed.keys(), ...this.ruleFiles].map((path) => projectPath(project.root, path));
-      // A build that starts over is the same round.
-      if (!isAnnounced) this.caller.notify('build/round', { changed: unique(changed).slice(0, MOST_CAUSES) });
-      isAnnounced = true;
+      this.caller.notify('build/round', { changed: unique(changed).slice(0, MOST_CAUSES) });
       this.ruleFiles.clear();
-      this.usage.buildStarted(since);
+      this.usage.buildStarted();
       this.haveRulesChanged = false;
       if (!this.isStopped) this.enter({ name: 'building' });
     };
-    if (!burst) this.enter({ name: 'building' });
+    this.enter({ name: 'building' });
     try {
-      this.caller.notify('build/result', await builder.build(this.params, this.caller, { onSynced, isRound, burst }));
+      this.caller.notify('build/result', await builder.build(this.params, this.caller, { onSynced, isRound }));
     } finally {
-      await burst?.over;
       this.rest();
     }
   }

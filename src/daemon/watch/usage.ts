@@ -76,10 +76,10 @@ export class Usage {
     return !sameItems(this.current().rules, this.rules);
   }
 
-  buildStarted(since: number): void {
+  buildStarted(): void {
     ({ jobs: this.jobs, tests: this.tests, rules: this.rules } = this.current());
     this.changed.clear();
-    this.startedAt = since;
+    this.startedAt = Date.now();
   }
 
   /** Learns what the last build read. A file that was not watched yet, and has changed since it began, counts as changed. */

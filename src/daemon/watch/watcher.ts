@@ -56,10 +56,9 @@ function trackedFor({ path, reader }: DiskInput, router: Router): Tracked {
   };
 }
 
-/** `suspects` is undefined for "any of them". `touched` is any file in a watched directory, input or not. */
+/** `suspects` is undefined for "any of them". */
 export class Watcher extends EventEmitter<{
   suspects: [ReadonlySet<DiskInput> | undefined];
-  touched: [string];
   trouble: [string];
 }> {
   mode: Status['watching'] = 'off';
@@ -159,7 +158,6 @@ export class Watcher extends EventEmitter<{
     }
     if (name === undefined) return;
     const file = joinPath(directory, name);
-    if (!this.isOwnOutput(file)) this.emit('touched', file);
     if (isRename && this.byDirectory.has(file)) this.replaced.add(file);
     this.suspect(this.byStep.get(foldName(file)), isRename);
     if (isRename && !this.isOwnOutput(file)) this.suspect(this.byListing.get(directory), false);
