@@ -12,7 +12,7 @@ import { runNinja } from '../ninja/run.js';
 import type { Snapshot } from '../project/outputs.js';
 import { replaceFile } from '../system/files.js';
 import type { Commentary } from './commentary.js';
-import { type NinjaInput, withSmallManifest } from './small-manifest.js';
+import { withSmallManifest } from './small-manifest.js';
 
 /**
  * A round can show more to do: a generated header that hides another, or a named file that a step may have written.
@@ -73,8 +73,8 @@ export class Rounds {
     const progress = (_done: number, _total: number, description: string): void => void dirty.add(description);
     const knows =
       unsure.length > 0 &&
-      (await withSmallManifest(snapshot, audit.ledger, closure.parts(unsure), ({ manifest, nodes }) =>
-        runNinja({ ...call, manifest, nodes, dryRun: true, verbose: false }, [], signal, { progress }),
+      (await withSmallManifest(snapshot, closure.parts(unsure), (manifest) =>
+        runNinja({ ...call, manifest, nodes: [], dryRun: true, verbose: false }, [], signal, { progress }),
       ));
     for (const job of knows ? unsure : []) if (!dirty.has(descriptionOf(job))) verdicts.delete(job);
     return audit.work(closure.jobs, verdicts);
@@ -117,24 +117,22 @@ export class Rounds {
     await this.compactDeps();
     audit.open(work);
     if (nodes) return this.run(closure.jobs, work, { manifest: snapshot.options.output, nodes });
-    // Such a step is not logged as outdated. If we were killed with its new command in a side log, the old one would stand.
-    const mayChangeCommand = [...work.values()].some(({ otherwise }) => otherwise);
-    return withSmallManifest(
-      snapshot,
-      mayChangeCommand ? undefined : audit.ledger,
-      closure.parts(work.keys()),
-      (input) => this.run([...work.keys()], work, input),
+    return withSmallManifest(snapshot, closure.parts(work.keys()), (manifest) =>
+      this.run([...work.keys()], work, { manifest, nodes: [] }),
     );
   }
 
   /** `jobs` are all that this ninja can run. */
-  private async run(jobs: readonly Job[], work: Work, { sideLogs, ...manifest }: NinjaInput): Promise<boolean> {
+  private async run(
+    jobs: readonly Job[],
+    work: Work,
+    manifest: Pick<NinjaCall, 'manifest' | 'nodes'>,
+  ): Promise<boolean> {
     const { audit, call, snapshot, commentary, signal } = this.parts;
     const { ledger } = audit;
     const waiting = new Map(jobs.map((job) => [job, ledger.log.runs.get(job.key)?.id]));
     const origin = Date.now();
     const record = async (isWanted: (job: Job) => boolean): Promise<void> => {
-      sideLogs?.passOn();
       ledger.log.refresh();
       const finished: Job[] = [];
       for (const [job, before] of waiting) {

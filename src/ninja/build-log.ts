@@ -31,7 +31,6 @@ export interface Run {
   /** The latest time in the lines above it. */
   readonly notBefore: number;
   readonly commandHash: string;
-  readonly line: string;
 }
 
 export function isOutdated({ commandHash }: Run): boolean {
@@ -72,22 +71,13 @@ export class BuildLog {
     });
   }
 
-  /** Adds another log's lines for these outputs. Both must be of one version, unless this one is empty. */
-  copyFrom(other: BuildLog, outputs: Iterable<string>): void {
-    this.refresh();
-    const lines = [...outputs].flatMap((output) => other.runs.get(output)?.line ?? []);
-    if (this.file.isEmpty) lines.unshift(`# ninja log v${other.version}`);
-    fs.appendFileSync(this.file.path, lines.map((line) => `${line}\n`).join(''));
-    this.refresh();
-  }
-
   private take(line: string): void {
     const [start, end, nanoseconds, output = '', commandHash] = line.split('\t');
     if (!commandHash) return;
     const time = Number(nanoseconds) / 1e6;
     const id = digest(`${start} ${end} ${nanoseconds} ${commandHash}`);
     const notBefore = this.latest;
-    this.runs.set(output, { id, start: Number(start), end: Number(end), time, notBefore, commandHash, line });
+    this.runs.set(output, { id, start: Number(start), end: Number(end), time, notBefore, commandHash });
     this.onChange?.(output);
     if (time < Date.now()) this.latest = Math.max(this.latest, time);
   }

@@ -1,6 +1,5 @@
 /** .ninja_deps: what each step said that it read. `ninja -t deps` would load the whole manifest, and write to the log. */
 
-import fs from 'node:fs';
 import { GrowingFile } from '../system/growing-file.js';
 
 const SIGNATURE = '# ninjadeps\n';
@@ -11,12 +10,6 @@ const TIME_BYTES = 8;
 
 export function depsLogFile(builddir: string): string {
   return `${builddir}/.ninja_deps`;
-}
-
-function words(numbers: readonly number[]): Buffer {
-  const bytes = Buffer.alloc(numbers.length * 4);
-  numbers.forEach((number, index) => bytes.writeUInt32LE(number >>> 0, index * 4));
-  return bytes;
 }
 
 /** Paths are kept with one character for each byte, so that one that is not UTF-8 can be written again. */
@@ -69,32 +62,6 @@ export class DepsLog {
       this.isReadable = !hasHead || bytes.readUInt32LE(SIGNATURE.length) === FORMAT;
       return hasHead && this.isReadable ? this.take(bytes, SIGNATURE.length + 4) : 0;
     });
-  }
-
-  /** Adds what another log says of these outputs. Behind a damaged record it adds nothing, so their steps run again. */
-  copyFrom(other: DepsLog, outputs: Iterable<string>): void {
-    this.refresh();
-    if (!this.file.isAllTaken) return;
-    const pieces: Buffer[] = this.file.isEmpty ? [Buffer.from(SIGNATURE), words([FORMAT])] : [];
-    const added = new Map<string, number>();
-    const numberOf = (path: string): number => {
-      const known = this.numbers.get(path) ?? added.get(path);
-      if (known !== undefined) return known;
-      const number = this.paths.length + added.size;
-      const padded = Buffer.from(path.padEnd(Math.ceil(path.length / 4) * 4, '\0'), 'latin1');
-      pieces.push(words([padded.length + 4]), padded, words([~number]));
-      added.set(path, number);
-      return number;
-    };
-    for (const output of outputs) {
-      const record = other.latest.get(output);
-      if (!record) continue;
-      const renumber = (part: Buffer): Buffer => words(other.pathsIn(part).map(numberOf));
-      const [own, inputs] = [renumber(record.subarray(0, 4)), renumber(record.subarray(4 + TIME_BYTES))];
-      pieces.push(words([IS_DEPS + record.length]), own, record.subarray(4, 4 + TIME_BYTES), inputs);
-    }
-    fs.appendFileSync(this.file.path, Buffer.concat(pieces));
-    this.refresh();
   }
 
   private pathsIn(numbers: Buffer): string[] {

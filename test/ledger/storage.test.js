@@ -1,7 +1,6 @@
 /** The ledger's file, the receipt, and ninja's logs beside them. */
 
 import fs from 'node:fs';
-import which from 'which';
 import { DepsLog } from '../../src/ninja/deps-log.ts';
 import { target } from '../rig/evaluation.js';
 import { app, MAIN, printing, Project } from '../rig/project.js';
@@ -126,20 +125,6 @@ for (const packaged of [false, true]) {
     },
   );
 }
-
-needs('ninja')("a small build's ninja has logs of its own, and plain ninja learns all that is in them", async (t) => {
-  const project = new Project(t, app('', { 'src/other.c': '', 'src/é.h': '' }));
-  await project.run('rave build');
-  const spy = `#!/bin/sh\ncat "$(dirname "$2")/.ninja_log" > ../seen\nexec ${which.sync('ninja', { path: project.env.PATH })} "$@"\n`;
-  project.write({ '../bin/ninja': spy, 'src/main.c': `#include "é.h"\n${MAIN}` });
-  await project.run('rave build');
-  project.remove('../bin/ninja');
-  t.regex(project.read('../seen'), /main\.c\.o/);
-  t.notRegex(project.read('../seen'), /other\.c\.o/);
-  t.deepEqual(await project.steps('ninja app'), []);
-  project.touch('src/é.h');
-  t.deepEqual(await project.steps('ninja app'), ['Compile src/main.c (app)', 'Finish app', 'Link app']);
-});
 
 for (const [what, disturb] of [
   [
