@@ -39,6 +39,17 @@ export interface Finished {
 const STARTING_MS = 100;
 const GRACE_MS = 1500;
 
+/** Some come more than once. */
+function factsOf(jobs: readonly Job[], { entries }: Ledger): Fact[] {
+  const facts: Fact[] = [];
+  for (const { key } of jobs) {
+    const entry = entries.get(key);
+    for (const readings of entry ? [entry.reads, entry.found, entry.writes] : [])
+      for (const { fact } of readings) facts.push(fact);
+  }
+  return facts;
+}
+
 export class Audit {
   /** The steps that this audit has recorded. */
   readonly finished: Finished[] = [];
@@ -72,8 +83,10 @@ export class Audit {
   async verdicts(jobs: readonly Job[], done?: Pick<ReadonlySet<Job>, 'has'>): Promise<Map<Job, Verdict>> {
     const { ledger, recorder } = this;
     const verdicts = new Map<Job, Verdict>();
-    for (const [job, verdict] of this.notCurrent(jobs)) {
-      if (done?.has(job)) continue;
+    ledger.facts.lookAtAll(factsOf(jobs, ledger));
+    for (const job of jobs) {
+      const verdict = done?.has(job) ? undefined : verdictOn(job, ledger, recorder, this.subject.writer);
+      if (!verdict) continue;
       verdicts.set(
         job,
         verdict === 'unrecorded' ? await verdictOnUnrecorded(job, ledger, recorder, this.amendments) : verdict,
@@ -86,13 +99,10 @@ export class Audit {
   work(jobs: readonly Job[], verdicts: ReadonlyMap<Job, Verdict>): Work {
     const { facts, entries, root } = this.ledger;
     const work: Work = new Map();
-    const checklist = this.ledger.checklistFor(jobs);
     const due = new Set<Fact>();
-    const mayFollow = new Set<string>();
     const isDue = ({ fact }: Reading): boolean => due.has(fact);
     for (const job of verdicts.size > 0 ? jobs : []) {
       const verdict = verdicts.get(job);
-      if (!verdict && checklist.isTicked(job) && !mayFollow.has(job.key)) continue;
       const entry =
         due.size > 0 && (!verdict || verdict.otherwise) ? (verdict?.otherwise ?? entries.get(job.key)) : undefined;
       const input = entry?.reads.find(isDue) ?? entry?.found.find(isDue);
@@ -100,11 +110,7 @@ export class Audit {
       if (cause) work.set(job, { cause, otherwise: verdict?.otherwise, follows: true });
       else if (verdict) work.set(job, verdict);
       else continue;
-      for (const output of job.outputs) {
-        const fact = facts.get('file', joinPath(root, output));
-        due.add(fact);
-        for (const key of checklist.usersOf(fact)) mayFollow.add(key);
-      }
+      for (const output of job.outputs) due.add(facts.get('file', joinPath(root, output)));
     }
     return work;
   }
@@ -190,19 +196,6 @@ export class Audit {
       [...work].filter(isNews).map(([{ key }]) => key),
     );
     log.refresh();
-  }
-
-  private notCurrent(jobs: readonly Job[]): Map<Job, Verdict | 'unrecorded'> {
-    const { ledger, recorder, subject } = this;
-    const checklist = ledger.checklistFor(jobs);
-    const found = new Map<Job, Verdict | 'unrecorded'>();
-    for (const job of checklist.unticked(ledger.facts)) {
-      const verdict = verdictOn(job, ledger, recorder, subject.writer);
-      const entry = ledger.entries.get(job.key);
-      if (verdict) found.set(job, verdict);
-      else if (entry) checklist.tick(job, entry);
-    }
-    return found;
   }
 
   private lookAgain(): Recorder {

@@ -41,19 +41,13 @@ export interface Toolchain {
 export class Table<T> extends Map<string, T> {
   readonly unsaved = new Set<string>();
 
-  constructor(private readonly onChange?: (key: string) => void) {
-    super();
-  }
-
   override set(key: string, value: T): this {
     this.unsaved.add(key);
-    this.onChange?.(key);
     return super.set(key, value);
   }
 
   override delete(key: string): boolean {
     if (this.has(key)) this.unsaved.add(key);
-    this.onChange?.(key);
     return super.delete(key);
   }
 }

@@ -5,11 +5,9 @@ import type { Problem } from '../ipc/protocol.js';
 import { BuildLog, isOutdated } from '../ninja/build-log.js';
 import { DepsLog } from '../ninja/deps-log.js';
 import { DiskInput, type Stamp, statOf } from '../system/disk-input.js';
-import { Checklist } from './checklist.js';
 import { namesReader } from './directory-names.js';
 import { doubtful, type Entry, type Search, Table, type Toolchain } from './entries.js';
 import { type Authorship, type Fact, type FactKind, Facts, type Reading } from './facts.js';
-import type { Job } from './jobs.js';
 import { Journal, ledgerFile } from './journal.js';
 
 /** Readings and searches are numbered in the order of their rows, and later rows name them by number. */
@@ -30,7 +28,7 @@ const MOST_WASTE = 3;
 export class Ledger {
   readonly facts: Facts;
   /** By each step's first output. */
-  readonly entries: Table<Entry>;
+  readonly entries = new Table<Entry>();
   readonly warnings = new Table<readonly Problem[]>();
   readonly toolchains = new Table<Toolchain>();
   /** Every directory where some step looked for a header or a library, with the names in it. */
@@ -42,7 +40,6 @@ export class Ledger {
   private savedAsRunning = false;
   private readonly journal: Journal;
   private readonly searches = new Map<string, Search>();
-  private checklist: Checklist | undefined;
   private numbers = new Map<Reading | Search, number>();
   private count = 0;
   private rows = 0;
@@ -52,10 +49,8 @@ export class Ledger {
     readonly builddir: string,
   ) {
     this.facts = new Facts(root);
-    const untick = (key?: string): void => this.checklist?.untick(key);
-    this.entries = new Table<Entry>(untick);
-    this.log = new BuildLog(builddir, untick);
-    this.deps = new DepsLog(builddir, untick);
+    this.log = new BuildLog(builddir);
+    this.deps = new DepsLog(builddir);
     this.journal = new Journal(ledgerFile(builddir));
   }
 
@@ -75,12 +70,6 @@ export class Ledger {
   /** False once another process has written to it. */
   get isCurrent(): boolean {
     return this.journal.isAsWeLeftIt;
-  }
-
-  /** The last one is kept, since people build the same thing again and again. */
-  checklistFor(jobs: readonly Job[]): Checklist {
-    if (this.checklist?.jobs !== jobs) this.checklist = new Checklist(jobs);
-    return this.checklist;
   }
 
   /** One object for all equal searches. */

@@ -44,11 +44,7 @@ export class BuildLog {
   readonly file: GrowingFile;
   private latest = 0;
 
-  /** `onChange` gets each output with a new line, and nothing when the log has been replaced. */
-  constructor(
-    builddir: string,
-    private readonly onChange?: (output?: string) => void,
-  ) {
+  constructor(builddir: string) {
     this.file = new GrowingFile(ninjaLog(builddir));
   }
 
@@ -62,7 +58,6 @@ export class BuildLog {
       const text = bytes.toString('utf8', 0, whole);
       if (isAnother) {
         this.runs.clear();
-        this.onChange?.();
         this.version = versionIn(text);
         this.latest = stats?.birthtimeMs ?? 0;
       }
@@ -78,7 +73,6 @@ export class BuildLog {
     const id = digest(`${start} ${end} ${nanoseconds} ${commandHash}`);
     const notBefore = this.latest;
     this.runs.set(output, { id, start: Number(start), end: Number(end), time, notBefore, commandHash });
-    this.onChange?.(output);
     if (time < Date.now()) this.latest = Math.max(this.latest, time);
   }
 }

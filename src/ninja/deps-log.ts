@@ -27,11 +27,7 @@ export class DepsLog {
   private readonly latest = new Map<string, Buffer>();
   private records = 0;
 
-  /** `onChange` gets each output with a new record, and nothing when the log has been replaced. */
-  constructor(
-    builddir: string,
-    private readonly onChange?: (output?: string) => void,
-  ) {
+  constructor(builddir: string) {
     this.file = new GrowingFile(depsLogFile(builddir));
   }
 
@@ -56,7 +52,6 @@ export class DepsLog {
       this.numbers.clear();
       this.latest.clear();
       this.records = 0;
-      this.onChange?.();
       const hasHead =
         bytes.length >= SIGNATURE.length + 4 && bytes.toString('latin1', 0, SIGNATURE.length) === SIGNATURE;
       this.isReadable = !hasHead || bytes.readUInt32LE(SIGNATURE.length) === FORMAT;
@@ -84,7 +79,6 @@ export class DepsLog {
         const output = asText(this.paths[bytes.readUInt32LE(start)] ?? '');
         this.latest.set(output, bytes.subarray(start, end));
         this.records++;
-        this.onChange?.(output);
       }
       at = end;
     }
