@@ -39,13 +39,12 @@ export interface Finished {
 const STARTING_MS = 100;
 const GRACE_MS = 1500;
 
-/** Some come more than once. */
-function factsOf(jobs: readonly Job[], { entries }: Ledger): Fact[] {
-  const facts: Fact[] = [];
+function factsOf(jobs: readonly Job[], { entries }: Ledger): Set<Fact> {
+  const facts = new Set<Fact>();
   for (const { key } of jobs) {
     const entry = entries.get(key);
     for (const readings of entry ? [entry.reads, entry.found, entry.writes] : [])
-      for (const { fact } of readings) facts.push(fact);
+      for (const { fact } of readings) facts.add(fact);
   }
   return facts;
 }
