@@ -2,8 +2,21 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
+import { execaSync } from 'execa';
+import { Ledger } from '../src/ledger/ledger.ts';
+import { readAnswers } from '../src/project/answer-store.ts';
 import { CHECKOUT, MAIN, Project } from './rig/project.js';
-import { answersOf, exampleOf, EXAMPLES, RELEASES, SCRATCH, STORED } from './rig/release.js';
+import {
+  answersOf,
+  exampleOf,
+  examplesOf,
+  RELEASES,
+  SCRATCH,
+  STORED,
+  STORED_BY_BUILDS,
+  useKit,
+  withTrueLength,
+} from './rig/release.js';
 import { onLinux, test } from './rig/test.js';
 
 /** These members must stay, but their values belong to one run, or count Rave's own steps and files. */
@@ -25,7 +38,7 @@ function losses(released, now, at = '') {
 }
 
 for (const version of fs.readdirSync(`${CHECKOUT}/${RELEASES}`)) {
-  for (const [name, example] of Object.entries(EXAMPLES)) {
+  for (const [name, example] of examplesOf(version)) {
     const fixture = (file) => fs.readFileSync(`${CHECKOUT}/${RELEASES}/${version}/${name}.${file}`, 'utf8');
 
     onLinux(`every answer that ${version} gave for ${name} is still given`, async (t) => {
@@ -55,6 +68,58 @@ for (const version of fs.readdirSync(`${CHECKOUT}/${RELEASES}`)) {
     });
   }
 }
+
+onLinux("the ledger, the probes and the other files of 0.2.1's builds open whole", async (t) => {
+  const project = exampleOf(t, '0.2.1', 'kit');
+  await project.run('rave gen -b ../out');
+  for (const file of STORED_BY_BUILDS) {
+    const text = fs.readFileSync(`${CHECKOUT}/${RELEASES}/0.2.1/kit.${path.basename(file)}`, 'utf8');
+    project.write({ [file]: withTrueLength(text.replaceAll(SCRATCH, project.scratch)) });
+  }
+  const builddir = project.path('../out');
+  const { entries, warnings } = Ledger.open(project.root, builddir);
+  const steps = new Set([...project.read('../out/_Rave/ledger').matchAll(/\["step","([^"]*)"/g)].map(([, key]) => key));
+  t.deepEqual(
+    new Set([...entries].flatMap(([key, { reads, doubt }]) => (reads.length > 0 && !doubt ? key : []))),
+    steps,
+  );
+  t.regex([...warnings.values()].flat()[0].message, /forgotten/);
+  t.deepEqual(
+    [...readAnswers(builddir).values()].map(({ value }) => value),
+    ['1'],
+  );
+  t.regex(await project.run('rave test'), /2 passed, 0 failed/);
+  await project.run('rave build');
+  t.deepEqual(await project.steps('rave build'), []);
+});
+
+const RELEASED = '1c719d6';
+const hasHistory = !execaSync('git', ['cat-file', '-e', RELEASED], { cwd: CHECKOUT, reject: false }).failed;
+
+(hasHistory ? onLinux : test.skip)(
+  'after an upgrade from the real 0.2.1, nothing is compiled and no action repeated',
+  async (t) => {
+    const old = new Project(t);
+    await old.run([
+      'sh',
+      '-c',
+      `git -C "$0" archive ${RELEASED} | tar -x && ln -s "$0/node_modules" . && node scripts/build.js`,
+      CHECKOUT,
+    ]);
+    const project = exampleOf(t, '0.2.1', 'kit');
+    const { PATH } = project.env;
+    project.env.PATH = `${old.root}/bin:${PATH}`;
+    await useKit(project);
+    project.env.PATH = PATH;
+    const steps = await project.steps('rave build tool tool/publish');
+    t.deepEqual(
+      steps.filter((step) => /^(?:Compile|Action)/.test(step)),
+      [],
+    );
+    t.deepEqual(project.lines('published.log'), ['once']);
+    t.deepEqual(await project.steps('rave build tool tool/publish'), []);
+  },
+);
 
 test('over the socket, the goal run with no target gives every program, as in 0.1.0', async (t) => {
   const project = new Project(t, { 'default.rave': 'target a b {\nsources m.c\nexecutable $target\n}', 'm.c': MAIN });
