@@ -4,8 +4,9 @@ import { ListFilter, ListMemo } from '../base/list-memos.js';
 import { sameItems } from '../base/lists.js';
 import { directoryName } from '../base/paths.js';
 import { type Diagnostic, error, place } from '../graph/diagnostic.js';
-import { type Compile, type Edge, objectOf, type Producer } from './edges.js';
+import { type Compile, type Edge, outputsOf, type Producer } from './edges.js';
 import { includeRoot, type Where } from './layout.js';
+import { mayNameOutputs } from './named-outputs.js';
 import type { Forwarders } from './rules/headers.js';
 
 /** The edges that are indexed, in this order. */
@@ -15,8 +16,8 @@ export interface Producers {
   readonly forwarders: ReadonlyMap<string | undefined, Forwarders>;
 }
 
-function outputOf(precompile: Compile): string {
-  return objectOf(precompile, precompile.names[0] ?? '');
+function outputsOfOnly(precompile: Compile): readonly string[] {
+  return outputsOf(precompile, precompile.names[0] ?? '');
 }
 
 export function haveSameOutputs(a: Producers, b: Producers): boolean {
@@ -28,7 +29,7 @@ export function haveSameOutputs(a: Producers, b: Producers): boolean {
     });
   const forwarding = ({ forwarders }: Producers): Producer[] => [...forwarders.values()].map(({ step }) => step);
   return (
-    sameItems(a.precompiles.map(outputOf), b.precompiles.map(outputOf)) &&
+    sameItems(a.precompiles.flatMap(outputsOfOnly), b.precompiles.flatMap(outputsOfOnly)) &&
     areAlike(a.edges, b.edges) &&
     areAlike(forwarding(a), forwarding(b))
   );
@@ -40,6 +41,7 @@ export class OutputIndex {
   readonly compilesApart = new ListMemo((compile: Compile) => this.apartFromNames(compile));
   readonly edgesApart = new ListMemo((edge: Producer) => (edge.kind === 'alias' ? edge : this.apartFromNames(edge)));
   readonly mayLoop = new ListFilter((edge: Producer) => edge.kind === 'step' && edge.mayLoop);
+  readonly namingOutputs = new ListFilter(mayNameOutputs);
   readonly limitedLinks = new ListFilter((edge: Producer) => edge.kind === 'link' && edge.jobs);
   /** Among the given edges, those whose outputs an earlier one has. */
   private readonly dropped = new Set<number>();
@@ -57,7 +59,7 @@ export class OutputIndex {
       const edge = position === undefined ? undefined : indexed[position];
       return edge?.kind === 'compile' ? undefined : edge;
     };
-    for (const compile of precompiles) add(compile, [outputOf(compile)]);
+    for (const compile of precompiles) add(compile, outputsOfOnly(compile));
     edges.forEach((edge, at) => (this.isFirst(edge, producerOf) ? add(edge, edge.outputs) : this.dropped.add(at)));
     this.checkDirectories(builddir, indexed, producerOf);
     for (const [config, { step }] of forwarders) {

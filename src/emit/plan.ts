@@ -1,11 +1,12 @@
 /** A whole project's edges, checked against each other. */
 
 import { append, unique } from '../base/lists.js';
-import { findCycles, finishingOrder, showCycle } from '../base/walk.js';
+import { findCycles, finishingOrder, reach, showCycle } from '../base/walk.js';
 import { type Diagnostic, error } from '../graph/diagnostic.js';
 import { listOf } from '../system/lost-outputs.js';
 import { type Compile, type Edge, inputsOf, objectsOf, type Producer } from './edges.js';
 import type { Where } from './layout.js';
+import { withNamedOutputs } from './named-outputs.js';
 import { haveSameOutputs, OutputIndex, type Producers } from './output-index.js';
 import type { Buildable, VariantPlan } from './rules/variant-plan.js';
 
@@ -32,6 +33,8 @@ export class Plan {
   private readonly index: OutputIndex;
   /** In the index's order. */
   private readonly producers: readonly Edge[];
+  /** For each edge whose command names an OUTPUT, the one that also waits for it. */
+  private readonly replaced = new Map<Edge, Edge>();
   private names: Map<string, Buildable> | undefined;
 
   constructor(parts: Parts, before?: Plan) {
@@ -47,10 +50,21 @@ export class Plan {
     append(diagnostics, index.diagnostics);
 
     const forwarding = [...forwarders.values()].map(({ step }) => step);
-    this.compiles = index.compilesApart.map(precompiles.concat(compiles));
-    this.edges = index.edgesApart.map(index.kept(edges)).concat(forwarding);
+    const apart = index.compilesApart.map(precompiles.concat(compiles));
+    const others = index.edgesApart.map(index.kept(edges)).concat(forwarding);
+    this.producers = (apart.slice(0, precompiles.length) as Edge[]).concat(others);
+    for (const edge of index.namingOutputs.filter((apart as readonly Edge[]).concat(others))) {
+      // A command may also name what is made from its own output.
+      const comesFirst = (output: string): boolean => {
+        const producer = this.indexed(output);
+        return producer !== undefined && !reach([producer], (each) => this.before(each)).has(edge);
+      };
+      const waiting = withNamedOutputs(edge, this.where, comesFirst);
+      if (waiting !== edge) this.replaced.set(edge, waiting);
+    }
+    this.compiles = this.current(apart);
+    this.edges = this.current(others);
     this.allEdges = (this.compiles as readonly Edge[]).concat(this.edges);
-    this.producers = (this.compiles.slice(0, precompiles.length) as Edge[]).concat(this.edges);
 
     this.checkCycles(index.mayLoop.filter(this.edges));
     for (const edge of index.limitedLinks.filter(this.edges))
@@ -85,10 +99,10 @@ export class Plan {
   /** Every path in the build directory that is the graph's to delete, a line each, from the build directory. */
   disposableOutputs(builddir: string, { compiles, edges }: Steps = this): string {
     const lines: string[] = [];
-    for (const { objectDirectory, names, suffix, list } of compiles) {
+    for (const { objectDirectory, names, suffix, list, modules } of compiles) {
       const start = `${objectDirectory.slice(builddir.length)}/`;
       lines.push(start + names.join(`${suffix}\n${start}`) + suffix);
-      if (list) lines.push(list.slice(builddir.length));
+      for (const file of [list, modules?.interface]) if (file) lines.push(file.slice(builddir.length));
     }
     for (const edge of edges) {
       if (edge.kind === 'alias' || (edge.kind === 'step' && edge.kept)) continue;
@@ -100,17 +114,28 @@ export class Plan {
   /** The edges that it waits for. */
   before(edge: Edge): Edge[] {
     const producers = inputsOf(edge).flatMap((input) => this.indexed(input) ?? []);
-    return 'objects' in edge ? producers.concat(edge.objects ?? []) : producers;
+    return 'objects' in edge ? producers.concat(this.objectsOf(edge)) : producers;
+  }
+
+  objectsOf({ objects = [] }: Producer): readonly Compile[] {
+    return this.current(objects);
+  }
+
+  private current<E extends Edge>(edges: readonly E[]): readonly E[] {
+    return this.replaced.size > 0 ? edges.map((edge) => (this.replaced.get(edge) as E | undefined) ?? edge) : edges;
   }
 
   private indexed(node: string): Edge | undefined {
     const position = this.index.positions.get(node);
-    return position === undefined ? undefined : this.producers[position];
+    const edge = position === undefined ? undefined : this.producers[position];
+    return edge && (this.replaced.get(edge) ?? edge);
   }
 
   private checkCycles(suspects: readonly Edge[]): void {
     for (const cycle of findCycles<Edge>(suspects, (edge) => this.before(edge))) {
       const steps = cycle.filter((edge) => edge.kind === 'step' || edge.kind === 'link');
+      // Those of generated module units are the scanner's to report.
+      if (steps.length === 0) continue;
       const origin = steps.find((edge) => edge.kind === 'step' && edge.mayLoop)?.origin;
       const path = showCycle(unique(steps.map(({ description }) => description)));
       this.diagnostics.push(
