@@ -10,11 +10,14 @@ import type { NinjaListener } from '../ninja/run.js';
 import { problemLine } from '../project/problems.js';
 
 const MOST_DIAGNOSTICS = 1000;
+const LONGEST_FAILURE = 1 << 20;
 
 export class Commentary {
   readonly problems = new Map<string, Problem>();
   /** For each step that ninja reported, its warnings. */
   readonly warnings = new Map<Job, Problem[]>();
+  /** What ninja printed from the first failure on. */
+  failure = '';
   private total = 0;
 
   constructor(
@@ -49,7 +52,10 @@ export class Commentary {
         const cause = why && this.secrets && redact(why, this.secrets);
         caller.notify('build/progress', { build, done: before + done, total: this.total, description, cause });
       },
-      output: (text) => (text !== NO_WORK || before === 0) && this.say(text),
+      output: (text) => {
+        if (this.failure ? this.failure.length < LONGEST_FAILURE : text.includes('FAILED: ')) this.failure += text;
+        if (text !== NO_WORK || before === 0) this.say(text);
+      },
       problem: (problem) => {
         const own = current && this.warnings.get(current);
         if (own && problem.severity === 'warning' && own.length < MOST_DIAGNOSTICS) own.push(problem);

@@ -66,9 +66,13 @@ export async function execute(execution: Execution): Promise<{ outcome: Outcome;
   const standing = standingWarnings(audit.ledger, plan, closure).filter(
     (each) => !commentary.problems.has(problemLine(each)),
   );
+  const hints =
+    commentary.failure && !signal.aborted
+      ? await (await import('./missing-requires.js')).missingRequires(snapshot, commentary.failure, env, signal)
+      : [];
   const outcome: Outcome = {
     ok,
-    diagnostics: [...commentary.problems.values(), ...standing],
+    diagnostics: [...commentary.problems.values(), ...standing, ...hints],
     standingWarnings: standing.length,
     programs: ok ? selection.programs : [],
     tests: tests.map((test) => ({ ...test, built: !unbuilt.some(({ key }) => key === test.program) })),
