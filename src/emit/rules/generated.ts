@@ -12,6 +12,11 @@ import { privateDirectory } from '../layout.js';
 import { type Scope, stepData } from '../scope.js';
 import type { Source } from './sources.js';
 
+/** Shell text that holds unless the file is a link or has another name, through which a user's source would be touched. */
+export function isUnlinked(quoted: string): string {
+  return `[ -n "$(find ${quoted} -prune '(' -type d -o -type f -links 1 ')' 2>/dev/null)" ]`;
+}
+
 /**
  * The command must write to the real paths, which generators put into their output. So the old files step aside, and
  * give their times to the new ones that are the same.
@@ -19,11 +24,12 @@ import type { Source } from './sources.js';
 function keepingUnchanged(command: string, outputs: readonly string[]): string {
   return [
     `set -- ${outputs.map(quote).join(' ')}`,
-    'for f; do [ ! -e "$f" ] || { rm -rf "$f.rave-old" && mv "$f" "$f.rave-old"; } || exit; done',
+    'for f; do [ ! -e "$f" ] && [ ! -h "$f" ] || { rm -rf "$f.rave-old" && mv "$f" "$f.rave-old"; } || exit; done',
     command,
     'status=$?',
     `[ $status != 0 ] || for f; do [ -e "$f" ] || { printf 'rave: error: the command did not write %s\\n' "$f" >&2; status=1; }; done`,
-    'for f; do if [ $status != 0 ]; then rm -rf "$f"; elif cmp -s "$f" "$f.rave-old" 2>/dev/null; then touch -r "$f.rave-old" "$f"; else touch "$f"; fi',
+    `for f; do if [ $status != 0 ]; then rm -rf "$f"; elif ! ${isUnlinked('"$f"')}; then :`,
+    'elif [ ! -h "$f.rave-old" ] && cmp -s "$f" "$f.rave-old" 2>/dev/null; then touch -r "$f.rave-old" "$f"; else touch "$f"; fi',
     'rm -rf "$f.rave-old"; done',
     'exit $status',
   ].join('; ');
@@ -67,6 +73,7 @@ function addGeneration(scope: Scope, generation: Generation): void {
     data: files.length > 0 ? stepData(builddir, first, files) : undefined,
     depfile,
     outputs,
+    folder: directory,
     inputs: read,
     restat: true,
     origin: span,

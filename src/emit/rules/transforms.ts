@@ -12,6 +12,7 @@ import { parseMarkdownFlags } from '../../steps/markdown-flags.js';
 import type { Step } from '../edges.js';
 import { helperCommand, removingOnFailure, type Scope, stepData } from '../scope.js';
 import { appIconOf, compileAssets, compileNib } from './apple-resources.js';
+import { isUnlinked } from './generated.js';
 
 /** One application of a transform. `slice` is that of the target that lists the file. */
 interface Use {
@@ -26,7 +27,7 @@ interface Use {
   readonly earlier: readonly Rule[];
 }
 
-type Recipe = Pick<Step, 'command' | 'description' | 'inputs' | 'data' | 'restat' | 'mayLoop' | 'byproducts'>;
+type Recipe = Pick<Step, 'command' | 'description' | 'inputs' | 'data' | 'restat' | 'mayLoop' | 'byproducts' | 'folder'>;
 
 interface Rule {
   readonly from: string;
@@ -147,7 +148,9 @@ function custom(transform: Transform): Rule {
       const { command, inputs } = scope.script(script, ({ kind }) => (kind === 'in' ? input : output));
       return {
         // The command may keep its input's time, as `cp -p` does.
-        command: `rm -rf ${quote(output)} && ${command} && touch -c ${quote(output)}`,
+        command: `rm -rf ${quote(output)} && ${command} && { ! ${isUnlinked(quote(output))} || touch ${quote(output)}; }`,
+        // A product's folder holds what signing and actions make, too.
+        folder: /\/_(?:Generated|Stages)\//.test(output) ? directoryName(output) : undefined,
         description: 'Transform to',
         inputs,
         mayLoop: slotNames(script, 'tool').length > 0,
