@@ -4,7 +4,9 @@ import { digest } from '../base/digest.js';
 import { privateDirectory } from '../emit/layout.js';
 import { NO_WORK } from '../ipc/protocol.js';
 import type { Audit, Work } from '../ledger/audit.js';
-import { type Closure, descriptionOf, findsInputs, type Job, reportOf } from '../ledger/jobs.js';
+import { isUnsettled } from '../ledger/entries.js';
+import { type Closure, descriptionOf, findsInputs, hasEffects, type Job, reportOf } from '../ledger/jobs.js';
+import { waitingForTheirOwnRun } from '../ledger/shared-writes.js';
 import type { Verdict } from '../ledger/verdicts.js';
 import { isOutdated } from '../ninja/build-log.js';
 import type { NinjaCall } from '../ninja/program.js';
@@ -15,8 +17,8 @@ import type { Commentary } from './commentary.js';
 import { withSmallManifest } from './small-manifest.js';
 
 /**
- * A round can show more to do: a generated header that hides another, or a named file that a step may have written.
- * A step that is still stale after this many is left to the next build.
+ * A round can show more to do: a generated header that hides another, or a file that changed under its step. A step that
+ * is still stale after this many is left to the next build.
  */
 const MOST_TRIES = 3;
 /** Steps are recorded as they finish, so that a killed build loses little, and a short one has little left to record. */
@@ -49,7 +51,9 @@ export class Rounds {
     const isWhole = snapshot.graph.hasLocalManifest && nodes?.length !== 0;
     const tries = new Map<Job, number>();
     for (let round = 0; !signal.aborted; round++) {
-      const work = audit.work(closure.jobs, await this.verdicts(closure, this.done));
+      const verdicts = await this.verdicts(closure, this.done);
+      for (const job of waitingForTheirOwnRun(verdicts.keys(), audit.ledger)) verdicts.delete(job);
+      const work = audit.work(closure.jobs, verdicts);
       if (work.size === 0 && !(isWhole && round === 0)) {
         if (round === 0 && this.causes.size === 0 && nodes?.length !== 0) commentary.say(NO_WORK);
         this.isSettled = !isWhole && this.done.size === 0;
@@ -131,6 +135,7 @@ export class Rounds {
     const { audit, call, snapshot, commentary, signal } = this.parts;
     const { ledger } = audit;
     const waiting = new Map(jobs.map((job) => [job, ledger.log.runs.get(job.key)?.id]));
+    const wasUnsettled = new Set(jobs.filter(({ key }) => isUnsettled(ledger.entries.get(key))));
     const origin = Date.now();
     const record = async (isWanted: (job: Job) => boolean): Promise<void> => {
       ledger.log.refresh();
@@ -142,7 +147,7 @@ export class Rounds {
       await audit.record(finished, origin);
     };
 
-    const hasTerminalSteps = jobs.some(({ edge }) => edge.kind === 'step' && edge.terminal);
+    const hasTerminalSteps = jobs.some(hasEffects);
     const ninja = runNinja(
       { ...call, ...manifest, hasTerminalSteps, keepsDepfiles: true },
       snapshot.graph.secrets,
@@ -160,23 +165,20 @@ export class Rounds {
       await ninja;
     }
     const ok = await ninja;
-    const ran = [origin, Date.now() + 1] as const;
     await record(() => true);
-    audit.close(
-      [...work].filter(([job]) => ok && waiting.has(job)),
-      ok ? undefined : ran,
-    );
+    audit.close([...work].filter(([job]) => ok && waiting.has(job)));
 
     for (const [job, warnings] of commentary.warnings) {
       if (warnings.length > 0 && !waiting.has(job)) ledger.warnings.set(job.key, warnings);
       else ledger.warnings.delete(job.key);
     }
     commentary.warnings.clear();
-    for (const job of audit.outdateUnsettled()) this.done.add(job);
+    audit.outdateUnsettled();
     for (const job of jobs) {
+      const entry = ledger.entries.get(job.key);
+      // A step that changes its own input every time has run once more already.
       const runsOnce =
-        (job.edge.kind === 'step' && job.edge.terminal) ||
-        ledger.entries.get(job.key)?.writes.some(({ value }) => !value);
+        hasEffects(job) || entry?.writes.some(({ value }) => !value) || (wasUnsettled.has(job) && isUnsettled(entry));
       if (runsOnce && !waiting.has(job)) this.done.add(job);
     }
     return ok;

@@ -12,18 +12,13 @@ import type { Plan } from './plan.js';
 interface Names {
   readonly programs: readonly string[];
   readonly files: readonly string[];
-  readonly written: readonly string[];
   inputs: readonly string[];
 }
 
 const NONE: readonly string[] = [];
-const NO_NAMES: Names = { programs: NONE, files: NONE, written: NONE, inputs: NONE };
+const NO_NAMES: Names = { programs: NONE, files: NONE, inputs: NONE };
 
 export class ImpliedInputs {
-  /** Files that some command names where it would write. */
-  written: ReadonlySet<string> = new Set();
-  /** Those of them that another command names where it would read. */
-  readToo: ReadonlySet<string> = new Set();
   /** It rises whenever some list changes. */
   revision = 0;
   private readonly builtPaths: RegExp;
@@ -53,10 +48,7 @@ export class ImpliedInputs {
     this.byCommand.clear();
     for (const [key, names] of this.byKey) if (!used.has(names)) this.byKey.delete(key);
 
-    this.written = new Set([...used].flatMap(({ written }) => written));
-    this.readToo = new Set([...used].flatMap(({ files }) => files.filter((file) => this.written.has(file))));
-    const isInput = (file: string): boolean =>
-      !this.written.has(file) && !seenWritten.includes(file) && world.isFile(file);
+    const isInput = (file: string): boolean => !seenWritten.includes(file) && world.isFile(file);
     for (const names of used) {
       const inputs = unique([
         ...names.programs.flatMap((name) => world.program(name) ?? []).map((file) => projectPath(world.root, file)),
@@ -84,14 +76,11 @@ export class ImpliedInputs {
   private namesIn(command: string): Names {
     const mentions = mentionsIn(command);
     const programs = [...mentions.programs].filter((name) => !isWithin(this.builddir, name));
-    const files: string[] = [];
-    const written: string[] = [];
-    for (const [word, role] of mentions.files) {
-      if (!isWithin(this.builddir, word))
-        (role === 'written' ? written : files).push(projectPath(this.world.root, word));
-    }
-    const key = JSON.stringify([programs, files, written]);
-    const names = this.byKey.get(key) ?? { programs, files, written, inputs: NONE };
+    const files = [...mentions.files].flatMap(([word, role]) =>
+      role === 'written' || isWithin(this.builddir, word) ? [] : projectPath(this.world.root, word),
+    );
+    const key = JSON.stringify([programs, files]);
+    const names = this.byKey.get(key) ?? { programs, files, inputs: NONE };
     this.byKey.set(key, names);
     return names;
   }

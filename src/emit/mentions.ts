@@ -1,13 +1,14 @@
 /** The programs that a command runs and the files that it names, going by its words alone. */
 
+import { unique } from '../base/lists.js';
 import { baseName } from '../base/paths.js';
 import { simpleCommands } from '../base/shell-commands.js';
 import { commandLine } from '../base/shell.js';
 import type { Edge } from './edges.js';
 import { STEP_HELPER } from './installation.js';
 
-/** What a word's place suggests. A `response` file holds more words. */
-export type Role = 'read' | 'response' | 'written' | 'unknown';
+/** What a command plainly does with a file. Anything less than plain, and more than one thing, is `unknown`. */
+export type Role = 'read' | 'written' | 'unknown';
 
 export interface Mentions {
   readonly programs: Set<string>;
@@ -27,12 +28,7 @@ const BUILT_IN_WITH_FILES = among('cd echo printf test \\[ \\[\\[ for case read 
 const LAUNCHERS = among('env nice nohup xargs timeout stdbuf ccache sccache distcc icecc');
 const SHELLS = among('sh bash dash zsh');
 const INTERPRETERS = among('sh bash dash zsh \\. source python[\\d.]* perl ruby node lua[\\d.]* tclsh');
-const WRITE_EVERY_OPERAND = among('tee touch truncate rm');
-const WRITE_LAST_OPERAND = among('cp mv ln install');
-const WRITE_FIRST_OPERAND = among('zip ar');
-const BEFORE_WRITTEN = among(
-  '-o of -MF -MJ --?[Mm]ap -dependency_info --dependency-file --(?:out|log)[\\w-]* -?c[zjJva]*f',
-);
+const LINKER_MAP = among('--?Map -map');
 const BEFORE_READ = among('-T --(?:version-)?script --dynamic-list -\\w+_list -order_file -include -imacros -?-specs');
 const ASSIGNMENT = /^\w+=/;
 
@@ -40,6 +36,8 @@ class Reader {
   readonly mentions: Mentions = { programs: new Set(), xcrun: [], files: new Map() };
   /** Which `cd` still holds takes a shell to tell, so words count from each. */
   private readonly directories: string[] = [];
+  /** In a user's own command, any option may end in a file's name. */
+  private isUsers = false;
 
   script(text: string): Mentions {
     for (const { words, reads, writes } of simpleCommands(text)) {
@@ -54,13 +52,16 @@ class Reader {
     const pieces = words.flatMap((word) =>
       word === '-Xlinker' ? [] : /^-W[lap],/.test(word) ? word.split(',').slice(1) : word,
     );
+    const isForLinker = pieces.length > words.length || words.includes('-Xlinker');
     const roleAfter = (option = ''): Role | undefined =>
-      BEFORE_WRITTEN.test(option) ? 'written' : BEFORE_READ.test(option) ? 'read' : undefined;
+      isForLinker && LINKER_MAP.test(option) ? 'written' : BEFORE_READ.test(option) ? 'read' : undefined;
     pieces.forEach((word, index) => {
       const [, option, value = ''] = /^(-*[\w-]+)=([^]*)/.exec(word) ?? /^(-T)([^]+)/.exec(word) ?? [];
-      if (word.startsWith('@')) this.file(word.slice(1), 'response');
+      if (word.startsWith('@')) this.file(word.slice(1), 'read');
       else if (option !== undefined && !/^-[DU]/.test(option)) this.file(value, roleAfter(option) ?? 'unknown');
       else if (!word.startsWith('-')) this.file(word, roleAfter(pieces[index - 1]) ?? roleAt(index));
+      for (const tail of this.isUsers ? tailsOf(word) : [])
+        if (tail !== value || /^-[DU]/.test(word)) this.file(tail, 'unknown');
     });
     return this.mentions;
   }
@@ -78,20 +79,14 @@ class Reader {
 
     const first = args.findIndex((word) => !/^[-+]/.test(word));
     const script = SHELLS.test(name) ? args[args.findIndex((word) => /^-[a-z]*c$/.test(word)) + 1 || NaN] : undefined;
-    if (script !== undefined) this.script(script);
-    else if (LAUNCHERS.test(name)) this.launched(args);
+    if (script !== undefined) {
+      this.isUsers = true;
+      this.script(script);
+    } else if (LAUNCHERS.test(name)) this.launched(args);
     else if (name === 'xcrun') this.xcrun(args);
     else if (program === 'cd') this.directories.push(...args.slice(-1).filter(isPlain));
-    else {
-      this.operands(args, (index) => {
-        if (index === first && INTERPRETERS.test(name)) return 'read';
-        const isWritten =
-          WRITE_EVERY_OPERAND.test(name) ||
-          (WRITE_LAST_OPERAND.test(name) && index === args.length - 1) ||
-          (WRITE_FIRST_OPERAND.test(name) && index === first);
-        return isWritten ? 'written' : 'unknown';
-      });
-    }
+    else if (name === 'tee') this.operands(args, () => 'written');
+    else this.operands(args, (index) => (index === first && INTERPRETERS.test(name) ? 'read' : 'unknown'));
   }
 
   private launched(args: readonly string[]): void {
@@ -110,14 +105,19 @@ class Reader {
   private file(word: string, role: Role): void {
     if (!isPlain(word) || /^\/(?:dev|proc|sys)\//.test(word)) return;
     const { files } = this.mentions;
-    for (const file of this.spellings(word)) {
-      if (role === 'written' || (files.get(file) ?? 'unknown') === 'unknown') files.set(file, role);
-    }
+    for (const file of this.spellings(word)) files.set(file, (files.get(file) ?? role) === role ? role : 'unknown');
   }
 
   private spellings(word: string): string[] {
     return word.startsWith('/') ? [word] : [word, ...this.directories.map((directory) => `${directory}/${word}`)];
   }
+}
+
+/** What may be a file in `-fFILE`, `-DIN=FILE`, `--set=KEY=FILE` and `--in=FILE,FILE`. */
+function tailsOf(word: string): string[] {
+  const joined = /^-[A-Za-z]([^=]+)$/.exec(word)?.[1];
+  const value = /^[^\s=]+=(?:\S*=)?"?([^"]+)"?$/.exec(word)?.[1];
+  return joined ? [joined] : value ? [value, ...(/[,:]/.test(value) ? value.split(/[,:]/) : [])] : [];
 }
 
 /** Something that a file could be called, with nothing left for the shell to expand. */
@@ -127,6 +127,15 @@ function isPlain(word: string): boolean {
 
 export function mentionsIn(shellText: string): Mentions {
   return new Reader().script(shellText);
+}
+
+/** A shell sets these itself. */
+const SHELLS_OWN = among('PWD OLDPWD SHLVL _');
+
+/** The variables that a shell may expand in this text. */
+export function variablesIn(shellText: string): string[] {
+  const names = [...shellText.matchAll(/\$\{?[#!]?([A-Za-z_]\w*)/g)].map(([, name = '']) => name);
+  return unique(names).filter((name) => !SHELLS_OWN.test(name));
 }
 
 /** For the words of a response file. */

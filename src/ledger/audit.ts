@@ -1,19 +1,21 @@
 /** One build's dealings with the ledger: what is stale, what ninja must be told, and what it has done. */
 
+import fs from 'node:fs';
 import type { Environment } from '../base/environment.js';
 import { joinPath } from '../base/paths.js';
 import { isOutdated, logAsOutdated } from '../ninja/build-log.js';
-import { statOf, TICK_MS } from '../system/disk-input.js';
-import { lastTestRun } from '../system/test-times.js';
-import { amendersIn, Amendments } from './amendments.js';
-import { judgeChangedNames } from './authorship.js';
+import { statOf } from '../system/disk-input.js';
+import { remove } from '../system/files.js';
+import { takeInActions } from './actions.js';
+import { Amendments } from './amendments.js';
 import { shownPath } from './causes.js';
-import { doubtful, type Entry } from './entries.js';
-import { type Fact, type Reading, UNSETTLED } from './facts.js';
-import { type Job, jobsOf, type Subject } from './jobs.js';
+import { doubtful, isUnsettled } from './entries.js';
+import { type Fact, type Reading } from './facts.js';
+import { type Finished, type Job, type Subject } from './jobs.js';
 import type { Ledger } from './ledger.js';
 import { Recorder } from './recorder.js';
-import { SLACK_MS, timesOf } from './run-times.js';
+import { SharedWrites } from './shared-writes.js';
+import { removeLostSideFiles, sideFilesOf } from './side-files.js';
 import { askXcrunAgain } from './surroundings.js';
 import { type Verdict, verdictOn, verdictOnUnrecorded } from './verdicts.js';
 
@@ -27,13 +29,6 @@ export interface Circumstances {
 
 /** The steps that have to run, or may have to, each after those that it waits for. */
 export type Work = Map<Job, Verdict & { readonly follows?: true }>;
-
-export interface Finished {
-  readonly job: Job;
-  readonly ran: Entry['ran'];
-  /** In milliseconds, as ninja measured it. */
-  readonly took: number;
-}
 
 /** More than ninja takes to start. */
 const STARTING_MS = 100;
@@ -55,6 +50,8 @@ export class Audit {
   private readonly startedAt = Date.now();
   private readonly amendments: Amendments;
   private recorder: Recorder;
+  /** Of the ninja that is running. */
+  private round: { shared: SharedWrites; firstFinished: number; earliestOrigin: number } | undefined;
   /** What a cancelled build has finished is still worth recording, if its tools answer quickly. */
   private readonly outOfTime = new AbortController();
 
@@ -73,8 +70,11 @@ export class Audit {
   static async begin(ledger: Ledger, subject: Subject, circumstances: Circumstances): Promise<Audit> {
     const audit = new Audit(ledger, subject, circumstances);
     await askXcrunAgain(ledger, ledger.facts.table('xcrun').values(), circumstances.signal);
-    audit.takeInActions();
-    audit.review();
+    const { recorder, amendments } = audit;
+    const { writes } = circumstances;
+    if (writes) removeLostSideFiles(ledger, subject.plan);
+    audit.finished.push(...takeInActions(subject, { ledger, recorder, amendments, writes }));
+    recorder.hiding.review();
     return audit;
   }
 
@@ -111,15 +111,38 @@ export class Audit {
       else continue;
       for (const output of job.outputs) due.add(facts.get('file', joinPath(root, output)));
     }
-    return work;
+    const more = this.sharingSideFiles(jobs, work);
+    return more.length > 0 ? this.work(jobs, new Map([...verdicts, ...more])) : work;
+  }
+
+  /** A step's side files are deleted before ninja starts. So it must run for sure, and so must those that share one. */
+  private sharingSideFiles(jobs: readonly Job[], work: Work): [Job, Verdict][] {
+    const { entries, root } = this.ledger;
+    const filesOf = (job: Job): string[] => sideFilesOf(job, entries.get(job.key));
+    const doomed = new Set([...work.keys()].flatMap(filesOf));
+    return (doomed.size > 0 ? jobs : []).flatMap((job): [Job, Verdict][] => {
+      const file = filesOf(job).find((each) => doomed.has(each));
+      const {
+        cause = `it may be what writes ${shownPath(root, file ?? '')}`,
+        otherwise,
+        follows,
+      } = work.get(job) ?? {};
+      return file && (!work.has(job) || otherwise || follows) ? [[job, { cause }]] : [];
+    });
   }
 
   /** Tells ninja which steps are stale, and notes that steps may now finish unrecorded. */
   open(work: Work): void {
     this.outdate(work);
+    const { facts, entries } = this.ledger;
+    const { surroundings } = this.recorder;
     // Only a file that is known from before can be seen to change.
     for (const [{ edge }] of work)
-      for (const fact of this.recorder.surroundings.mentioned(edge).facts) if (fact.reader) this.ledger.facts.now(fact);
+      for (const fact of surroundings.mentioned(edge).facts) if (fact.reader) facts.now(fact);
+    const shared = new SharedWrites(this.ledger, surroundings, work.keys(), (fact) => facts.now(fact));
+    this.round = { shared, firstFinished: this.finished.length, earliestOrigin: 0 };
+    for (const job of work.keys())
+      for (const file of sideFilesOf(job, entries.get(job.key))) if (!this.subject.plan.produces(file)) remove(file);
     this.ledger.running++;
     try {
       this.ledger.save();
@@ -131,46 +154,62 @@ export class Audit {
 
   /** Records these, which our own ninja has run. `origin` is when that was started. */
   async record(jobs: readonly Job[], origin: number): Promise<void> {
-    const { ledger, amendments } = this;
+    const { ledger, amendments, round, startedAt: since } = this;
+    if (!round) throw new Error('no round is open');
     const recorder = (this.recorder = this.lookAgain());
+    // Ninja counts from a moment after it was started, and no output is written after its step's end.
+    for (const { edge, key, outputs } of jobs) {
+      for (const output of edge.kind === 'compile' ? [] : outputs) {
+        const changedAt = Math.min(statOf(output, fs.lstatSync)?.ctimeMs ?? 0, Date.now());
+        round.earliestOrigin = Math.max(round.earliestOrigin, changedAt - (ledger.log.runs.get(key)?.end ?? Infinity));
+      }
+    }
+    const later = Math.max(origin, round.earliestOrigin);
     for (const job of jobs) {
       let run = ledger.log.runs.get(job.key);
       if (!run) continue;
       const took = run.end - run.start;
-      // Ninja counts from a moment after it was started.
-      const ran = [origin + run.start, Math.min(Date.now() + 1, origin + run.end + STARTING_MS)] as const;
+      const end = Math.min(Date.now() + 1, Math.max(origin + STARTING_MS, later) + run.end);
+      const ran = [origin + run.start, end] as const;
       if (job.edge.kind === 'step' && job.edge.amends) {
         amendments.accept(job, ran);
         if (job.edge.kept) run = amendments.redate(job, run, ran[1]);
       }
-      const entry = await recorder.ofOwnRun(job, run, ran, this.startedAt);
+      const entry = await recorder.ofOwnRun(job, {
+        run,
+        ran,
+        since,
+        afterOthers: later + run.start,
+        isShared: round.shared.isShared,
+      });
       ledger.entries.set(job.key, entry ?? doubtful(run.id, 'the build that made it was cancelled'));
       this.finished.push({ job, ran, took });
     }
   }
 
-  /** `adopts` are steps that ninja held to be current. `failed` is when a ninja ran that did not log all its steps. */
-  close(adopts: Iterable<[Job, Verdict]>, failed: Entry['ran'] | undefined): void {
+  /** `adopts` are steps that ninja held to be current. */
+  close(adopts: Iterable<[Job, Verdict]>): void {
     const { ledger } = this;
     for (const [{ key }, { otherwise }] of adopts) {
       if (!otherwise) continue;
       if (ledger.entries.get(key)?.run !== otherwise.run) ledger.warnings.delete(key);
       ledger.entries.set(key, otherwise);
     }
+    const finished = this.finished.slice(this.round?.firstFinished);
+    // A user's command may have written anything.
+    if (finished.some(({ job: { edge } }) => edge.kind === 'step' && (edge.folder ?? edge.terminal)))
+      ledger.facts.forgetLooks();
     this.recorder = this.lookAgain();
-    this.review(failed);
+    for (const fact of ledger.facts.table('named').values()) ledger.facts.afresh(fact);
+    this.round?.shared.passOn(finished);
+    this.recorder.hiding.review();
     ledger.running--;
   }
 
   /** Plain ninja cannot see what changed while a step ran, so it is told. */
-  outdateUnsettled(): Job[] {
-    const isUnsettled = ({ fact, value }: Reading): boolean => value === UNSETTLED && fact.kind === 'file';
-    const jobs = this.finished.flatMap(({ job }) => {
-      const entry = this.ledger.entries.get(job.key);
-      return entry?.reads.some(isUnsettled) || entry?.found.some(isUnsettled) ? job : [];
-    });
+  outdateUnsettled(): void {
+    const jobs = this.finished.flatMap(({ job }) => (isUnsettled(this.ledger.entries.get(job.key)) ? job : []));
     this.outdate(new Map(jobs.map((job) => [job, { cause: '' }])));
-    return jobs;
   }
 
   /** For steps that a client will run with its own terminal. */
@@ -205,60 +244,5 @@ export class Audit {
     ledger.log.refresh();
     ledger.deps.refresh();
     return new Recorder(ledger, this.subject, this.outOfTime.signal);
-  }
-
-  /** Actions, and whatever else may have amended a product, that ran with no audit at hand. */
-  private takeInActions(): void {
-    const { ledger, amendments, recorder } = this;
-    const { entries, facts, log } = ledger;
-    const unrecorded = amendersIn(this.subject.plan).flatMap((job) => {
-      const run = log.runs.get(job.key);
-      return run && !isOutdated(run) && entries.get(job.key)?.run !== run.id
-        ? { job, run, ran: timesOf(job, run, ledger) }
-        : [];
-    });
-    for (const { job, run, ran } of unrecorded.sort((a, b) => a.ran[1] - b.ran[1])) {
-      amendments.accept(job, ran);
-      const before = entries.get(job.key);
-      const changedAt = (file: string): number => statOf(file)?.ctimeMs ?? Infinity;
-      if (!before?.isHandedOver || changedAt(joinPath(ledger.root, job.key)) > ran[1] + SLACK_MS) continue;
-      const { id } = this.circumstances.writes ? amendments.redate(job, run, ran[1]) : run;
-      const isTaken = ({ fact }: Reading): boolean =>
-        recorder.isBuilt(fact) &&
-        (changedAt(fact.name) <= ran[1] + SLACK_MS || this.finished.some((each) => each.job.key === fact.name));
-      const reads = before.reads.map((each) => (isTaken(each) ? each.fact.reading(facts.afresh(each.fact)) : each));
-      entries.set(job.key, {
-        signature: before.signature,
-        run: id,
-        ran,
-        reads,
-        found: [],
-        writes: recorder.writes(job),
-      });
-      this.finished.push({ job, ran, took: run.end - run.start });
-    }
-  }
-
-  private review(failed?: Entry['ran']): void {
-    const { ledger, subject } = this;
-    for (const fact of ledger.facts.table('named').values()) ledger.facts.afresh(fact);
-    judgeChangedNames(ledger, subject.implied, (fact, time) => {
-      const covers = (ran: Entry['ran'] | undefined): boolean =>
-        ran !== undefined && time >= ran[0] - TICK_MS && time <= ran[1];
-      const unrecorded = subject.plan.edges.flatMap(jobsOf).flatMap((job) => {
-        const run = ledger.log.runs.get(job.key);
-        return run && !isOutdated(run) && ledger.entries.get(job.key)?.run !== run.id
-          ? { job, ran: timesOf(job, run, ledger) }
-          : [];
-      });
-      const couldWrite = ({ edge, key }: Job): boolean =>
-        edge.kind !== 'compile' || ledger.entries.get(key)?.reads.some((each) => each.fact === fact) === true;
-      return [
-        ...[...this.finished, ...unrecorded].flatMap(({ job, ran }) => (covers(ran) && couldWrite(job) ? job.key : [])),
-        ...(covers(failed) ? ['a step that failed'] : []),
-        ...(covers(lastTestRun(ledger.root)) ? ['a test'] : []),
-      ];
-    });
-    this.recorder.hiding.review();
   }
 }

@@ -2,6 +2,7 @@
 
 import { partsOfFingerprint } from '../system/disk-readers.js';
 import { type Reading, UNSETTLED } from './facts.js';
+import { variablesOf } from './search-paths.js';
 
 /** From the root, with any `..` left in, since that follows a link. */
 export function shownPath(root: string, file: string): string {
@@ -11,7 +12,10 @@ export function shownPath(root: string, file: string): string {
 /** What differs between a reading and the fact's value now. */
 export function causeOf({ fact, value }: Reading, root: string, isOutput = false): string {
   const { kind, name, value: now = '' } = fact;
-  if (kind === 'variable') return now ? `${name} is now '${now.slice(1)}'` : `${name} is no longer set`;
+  if (kind === 'variable' && !now) return `${name} is no longer set`;
+  // Any but the tools' own may hold a password.
+  if (kind === 'variable')
+    return `${name} is now ${variablesOf('script').includes(name) ? `'${now.slice(1)}'` : 'set to another value'}`;
   if (kind === 'program')
     return now ? `${name} now resolves to ${now.split('\n').at(-1)}` : `${name} is no longer on PATH`;
   if (kind === 'xcrun') return `xcrun ${name} now says ${now || 'nothing'}`;
@@ -20,6 +24,7 @@ export function causeOf({ fact, value }: Reading, root: string, isOutput = false
   if (value === UNSETTLED) return `${file} changed while the step last ran`;
   if (!now) return `${file} is missing`;
   if (!value) return `${file} has appeared`;
+  if (kind === 'listing') return `a file has come or gone in ${file}`;
   const [before, after] = [partsOfFingerprint(value), partsOfFingerprint(now)];
   if (before.content !== after.content) return `${file} changed`;
   return before.mode === after.mode ? `${file} was touched` : `the mode of ${file} changed`;

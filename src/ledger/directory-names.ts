@@ -27,20 +27,26 @@ function withTarget(directory: string, name: string): string {
   return `${name}${LEADS_TO}${realPath(`${directory}/${name}`)}`;
 }
 
+function nameIn(line: string): string {
+  return line.split(LEADS_TO)[0] ?? '';
+}
+
 export interface Change {
   readonly directory: string;
   readonly added: ReadonlySet<string>;
+  readonly removed: ReadonlySet<string>;
   /** Where the links that are gone or lead elsewhere used to lead. */
   readonly unlinked: readonly string[];
 }
 
 export function changeBetween(directory: string, before: string, now: string): Change {
   const [old, fresh] = [new Set(before.split('\n')), new Set(now.split('\n'))];
-  const added = [...fresh].filter((line) => !old.has(line)).map((line) => line.split(LEADS_TO)[0] ?? '');
-  const unlinked = [...old].flatMap((line) => (fresh.has(line) ? [] : line.split(LEADS_TO).slice(1)));
-  return { directory, added: new Set(added), unlinked };
+  const added = [...fresh].filter((line) => !old.has(line));
+  const removed = [...old].filter((line) => !fresh.has(line));
+  const unlinked = removed.flatMap((line) => line.split(LEADS_TO).slice(1));
+  return { directory, added: new Set(added.map(nameIn)), removed: new Set(removed.map(nameIn)), unlinked };
 }
 
 export function namesAmong(listing: string): Set<string> {
-  return new Set(listing.split('\n').map((line) => line.split(LEADS_TO)[0] ?? ''));
+  return new Set(listing.split('\n').map(nameIn));
 }

@@ -10,6 +10,22 @@ function memoized<T>(find: (file: string) => T): (file: string) => T {
   return (file) => (known.has(file) ? known : known.set(file, find(file))).get(file) as T;
 }
 
+/** Less dot files, and those that generating writes into the root. */
+export function visibleNamesIn(directory: string): string[] {
+  try {
+    return fs.readdirSync(directory).filter((name) => !/^\.|\.ninja$|^compile_commands\.json$/.test(name));
+  } catch {
+    return [];
+  }
+}
+
+/** The files and links at or below a path, but for what `isLeftOut` names. */
+export function filesAt(file: string, isLeftOut: (file: string) => boolean = () => false): string[] {
+  const stats = isLeftOut(file) ? undefined : statOf(file, fs.lstatSync);
+  if (!stats?.isDirectory()) return stats ? [file] : [];
+  return fs.readdirSync(file).flatMap((name) => filesAt(`${file}/${name}`, isLeftOut));
+}
+
 const MOST_LINKS = 16;
 
 export class Disk {
@@ -17,7 +33,7 @@ export class Disk {
 
   readonly real = memoized(realPath);
   readonly isFile = memoized((file) => statOf(file)?.isFile() ?? false);
-  private readonly linkStats = memoized((file) => statOf(file, fs.lstatSync));
+  readonly linkStats = memoized((file) => statOf(file, fs.lstatSync));
 
   /** Absolute, and without `..` wherever that means the same. Behind a link it does not. */
   readonly resolve = memoized((file): string => {
@@ -40,6 +56,11 @@ export class Disk {
     const above = file === '/' || file === this.root ? 0 : this.directoryChangedAt(directoryName(file), links);
     return Math.max(file === this.root ? 0 : own, above, target ? this.changedAt(target, links + 1) : 0);
   }
+
+  /** When a name last came or went in it, whatever date it was given since. */
+  readonly namesChangedAt = memoized((directory) =>
+    Math.max(statOf(directory)?.ctimeMs ?? 0, this.changedAt(directory)),
+  );
 
   private readonly directories = new Map<string, number>();
 

@@ -6,12 +6,14 @@ import { DiskInput, type DiskReader } from '../system/disk-input.js';
 import { fingerprintReader } from '../system/disk-readers.js';
 import { resolveProgram } from '../system/programs.js';
 import { checkEach } from '../system/stamp-thread.js';
+import { visibleNamesIn } from './disk.js';
 
 /**
- * A `named` file is one that a command only mentions, a `program` is a name on PATH, and `xcrun` is a question to it.
- * A `capture` makes no step stale. It explains why a command changed.
+ * A `named` file is one that a command mentions, and may read or write. A `listing` is the names in a directory, a
+ * `program` is a name on PATH, and `xcrun` is a question to it. A `capture` makes no step stale: it explains why a command
+ * changed.
  */
-export type FactKind = 'file' | 'named' | 'variable' | 'program' | 'xcrun' | 'capture';
+export type FactKind = 'file' | 'named' | 'listing' | 'variable' | 'program' | 'xcrun' | 'capture';
 
 /** The value of a file that changed while a step was using it. No file ever has it. */
 export const UNSETTLED = '?';
@@ -22,14 +24,8 @@ export interface Reading {
   readonly value: string;
 }
 
-/** What is known of who changes a named file. */
-export interface Authorship {
-  /** It stands where only an input would, as a script or after `<`. */
-  readonly isRead?: boolean;
-  /** The steps that were running when it last changed. */
-  readonly suspects?: readonly string[];
-  readonly isWritten?: 'surely' | 'seemingly';
-}
+/** What a file's text asks for that no depfile lists. With no name, a macro gives it. */
+export type Request = readonly [how: 'quoted' | 'angled' | 'assembler' | 'clock', name?: string];
 
 /** A word that names a directory is no input. */
 export const namedReader: DiskReader<string> = {
@@ -37,11 +33,24 @@ export const namedReader: DiskReader<string> = {
   read: (file, stats) => (stats?.isFile() ? fingerprintReader.read(file, stats) : ''),
 };
 
+export const visibleNamesReader: DiskReader<string> = {
+  concerns: 'entries',
+  read: (directory, stats) => (stats?.isDirectory() ? digest(visibleNamesIn(directory).join('/')) : ''),
+  same: Object.is,
+};
+
+const READERS: Partial<Record<FactKind, DiskReader<string>>> = {
+  file: fingerprintReader,
+  named: namedReader,
+  listing: visibleNamesReader,
+};
+
 export class Fact {
   /** Empty for what is missing or unset. Undefined until the first look. */
   value: string | undefined;
   input: DiskInput<string> | undefined;
-  authorship: Authorship | undefined;
+  /** Undefined until the text that it has now has been scanned. */
+  requests: readonly Request[] | undefined;
   /** The number and the time of the last look. */
   lookedIn = -1;
   lookedAt = 0;
@@ -56,7 +65,7 @@ export class Fact {
   ) {}
 
   get reader(): DiskReader<string> | undefined {
-    return this.kind === 'file' ? fingerprintReader : this.kind === 'named' ? namedReader : undefined;
+    return READERS[this.kind];
   }
 
   /** Steps that saw the same value share one reading. */
@@ -69,10 +78,8 @@ export class Facts {
   env: Environment = {};
   /** Outputs, by command. */
   captures: ReadonlyMap<string, string> = new Map();
-  /** Those whose value, stamp or authorship is newer than the ledger's file. */
+  /** Those whose value, stamp or requests are newer than the ledger's file. */
   readonly unsaved = new Set<Fact>();
-  /** The named files that have changed since someone last took them from here, with their values before. */
-  readonly changedNames = new Map<Fact, string>();
   private readonly tables = new Map<FactKind, Map<string, Fact>>();
   private look = 0;
   private lookStartedAt = 0;
@@ -132,8 +139,7 @@ export class Facts {
 
   set(fact: Fact, value: string): void {
     if (value !== fact.value) {
-      if (fact.kind === 'named' && fact.value !== undefined && !this.changedNames.has(fact))
-        this.changedNames.set(fact, fact.value);
+      fact.requests = undefined;
       fact.value = value;
       fact.differedAt = fact.lookedAt;
       fact.steadySince = Date.now() + 1;

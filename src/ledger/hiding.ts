@@ -23,6 +23,13 @@ function stemOf(name: string): string {
   return name.replace(/\.(?:a|tbd|dylib|so(?:\.\d+)*|framework)$/, '');
 }
 
+function touching(place: string): (change: Change) => boolean {
+  return ({ directory, added, removed }) => {
+    const [name = ''] = isWithin(directory, place) ? place.slice(directory.length + 1).split('/') : [];
+    return name !== '' && (added.has(name) || removed.has(name));
+  };
+}
+
 /** It remembers what it finds, so make a new one whenever the disk may have changed. */
 export class Hiding {
   private readonly includes = new Map<string, Include[]>();
@@ -43,7 +50,8 @@ export class Hiding {
       if (input.value !== value || input.stamp !== stamp) directories.unsaved.add(path);
     });
     for (const [key, entry] of this.affected(changes, entries)) {
-      const doubt = this.doubtAbout(entry, changes);
+      const doubt =
+        this.doubtAbout(entry, changes) ?? this.doubtAboutAsked(entry, (place) => changes.some(touching(place)));
       if (doubt) entries.set(key, { ...entry, doubt });
       // A new directory may be the start of a header's name.
       else this.directoriesOf(entry);
@@ -51,10 +59,12 @@ export class Hiding {
   }
 
   /** The entries that read something that is called like one of the new names. It is most often none. */
-  affected<K>(changes: readonly Change[], entries: Iterable<[K, Entry]>): [K, Entry][] {
+  private affected<K>(changes: readonly Change[], entries: Iterable<[K, Entry]>): [K, Entry][] {
     const stems = new Set(changes.flatMap(({ added }) => [...added].map(stemOf)));
     const unlinked = changes.flatMap((change) => change.unlinked);
-    if (stems.size + unlinked.length === 0) return [];
+    if (changes.length === 0) return [];
+    const moved = new Set(changes.flatMap(({ added, removed }) => [...added, ...removed]));
+    const isMoved = (name: string): boolean => name.split('/').some((part) => moved.has(part));
     const verdicts = new Map<Fact, boolean>();
     const isAffected = ({ fact }: Reading): boolean => {
       let verdict = verdicts.get(fact);
@@ -63,10 +73,12 @@ export class Hiding {
         unlinked.some((old) => isWithin(old, fact.name));
       return verdicts.set(fact, verdict) && verdict;
     };
-    return [...entries].filter(([, { search, doubt, found }]) => search && !doubt && found.some(isAffected));
+    return [...entries].filter(
+      ([, { search, doubt, found, asked }]) => search && !doubt && (found.some(isAffected) || asked?.some(isMoved)),
+    );
   }
 
-  doubtAbout(entry: Entry, changes: readonly Change[]): string | undefined {
+  private doubtAbout(entry: Entry, changes: readonly Change[]): string | undefined {
     const { search, found } = entry;
     const show = (file: string): string => shownPath(this.ledger.root, file);
     const looked = this.directoriesOf(entry);
@@ -94,33 +106,57 @@ export class Hiding {
     return undefined;
   }
 
-  /** Those that have changed since then, as if all that is in them were new. */
-  changesSince(entry: Entry, time: number): Change[] {
-    return [...this.directoriesOf(entry)].flatMap((directory) => {
-      const input = this.ledger.directories.get(directory);
-      return input?.value && input.modified > time ? changeBetween(directory, '', input.value) : [];
-    });
+  /** For a step that started then. Nothing says what was in a directory that has changed since, so all in it is new. */
+  doubtSince(entry: Entry, time: number): string | undefined {
+    const { disk, ledger } = this;
+    const changes = [...this.directoriesOf(entry)].flatMap((directory) =>
+      disk.namesChangedAt(directory) > time
+        ? changeBetween(directory, '', ledger.directories.get(directory)?.value ?? '')
+        : [],
+    );
+    const mayHaveMoved = (place: string): boolean =>
+      !isWithin(ledger.builddir, place) &&
+      (disk.isFile(place) ? disk.changedAt(place) : disk.namesChangedAt(directoryName(place))) > time;
+    return changes.length > 0
+      ? (this.doubtAbout(entry, changes) ?? this.doubtAboutAsked(entry, mayHaveMoved))
+      : undefined;
+  }
+
+  private doubtAboutAsked({ asked = [], search }: Entry, hasMoved: (place: string) => boolean): string | undefined {
+    const place = search && asked.flatMap((name) => this.placesOf(name, search)).find(hasMoved);
+    return place && `it looked for ${shownPath(this.ledger.root, place)}, which may have come or gone`;
+  }
+
+  private placesOf(name: string, { quoted, directories }: Search): string[] {
+    return name.startsWith('/')
+      ? [name]
+      : [...quoted, ...directories].map((base) => this.disk.resolve(`${base}/${name}`));
   }
 
   /** Where it looked, as far as that exists. Asking puts them on record. */
-  directoriesOf({ search, found }: Entry): Set<string> {
+  directoriesOf({ search, found, asked = [] }: Entry): Set<string> {
     const directories = new Set<string>();
     if (!search) return directories;
     const homes = unique(found.map(({ fact }) => directoryName(fact.name)));
     const known = this.looked.get(search) ?? new Map<string, readonly string[]>();
-    const key = homes.join('\n');
-    const all = known.get(key) ?? this.lookedIn(search, homes);
+    const key = [...homes, ...asked].join('\n');
+    const all = known.get(key) ?? this.lookedIn(search, homes, asked);
     this.looked.set(search, known.set(key, all));
     return new Set(all);
   }
 
-  private lookedIn({ kind, quoted, directories }: Search, homes: readonly string[]): string[] {
+  private lookedIn(search: Search, homes: readonly string[], asked: readonly string[]): string[] {
+    const { kind, quoted, directories } = search;
     const searched = [...quoted, ...directories];
     const bases = kind === 'headers' ? unique([...homes, ...searched]) : searched;
     // A library lies right in a searched directory, unless it is a framework.
     const goesDown = kind === 'headers' || homes.some((home) => home.includes('.framework'));
     const below = goesDown ? unique(homes.flatMap((home) => this.namesWithin(searched, home))).filter(Boolean) : [];
     const looked = new Set(bases);
+    for (const name of asked) {
+      if (!/^\/|\.\./.test(name)) below.push(directoryName(name));
+      else for (const place of this.placesOf(name, search)) looked.add(this.putOnRecord(directoryName(place)).path);
+    }
     for (const base of bases) {
       this.putOnRecord(base);
       for (const path of below) {

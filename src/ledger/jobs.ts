@@ -3,7 +3,7 @@
 import { digest } from '../base/digest.js';
 import { addTo } from '../base/lists.js';
 import { reach } from '../base/walk.js';
-import { type Alias, type Compile, type Edge, objectFiles, objectOf, objectsOf, sourceOf } from '../emit/edges.js';
+import { type Alias, type Compile, type Edge, objectFiles, objectsOf, outputsOf, sourceOf } from '../emit/edges.js';
 import type { ManifestWriter, Part } from '../emit/ninja.js';
 import type { Plan } from '../emit/plan.js';
 
@@ -16,12 +16,17 @@ export interface Job {
   readonly outputs: readonly string[];
 }
 
+export interface Finished {
+  readonly job: Job;
+  readonly ran: readonly [start: number, end: number];
+  /** In milliseconds, as ninja measured it. */
+  readonly took: number;
+}
+
 /** What is being built. */
 export interface Subject {
   readonly plan: Plan;
   readonly writer: ManifestWriter;
-  /** The files that commands name where they would write. */
-  readonly implied: { readonly written: ReadonlySet<string>; readonly readToo: ReadonlySet<string> };
 }
 
 const jobsByEdge = new WeakMap<Edge, readonly Job[]>();
@@ -34,7 +39,7 @@ export function jobsOf(edge: Edge): readonly Job[] {
   const job = (outputs: readonly string[], source?: string): Job => ({ edge, source, key: outputs[0] ?? '', outputs });
   jobs =
     edge.kind === 'compile'
-      ? [...edge.names.map((name) => job([objectOf(edge, name)], name)), ...(edge.list ? [job([edge.list])] : [])]
+      ? [...edge.names.map((name) => job(outputsOf(edge, name), name)), ...(edge.list ? [job([edge.list])] : [])]
       : [job(edge.outputs)];
   jobsByEdge.set(edge, jobs);
   return jobs;
@@ -42,6 +47,11 @@ export function jobsOf(edge: Edge): readonly Job[] {
 
 export function isList({ edge, source }: Job): boolean {
   return edge.kind === 'compile' && source === undefined;
+}
+
+/** An action, a test or a run, which is not to be repeated for a mere doubt. */
+export function hasEffects({ edge }: Job): boolean {
+  return edge.kind === 'step' && edge.terminal === true;
 }
 
 export function declaredInputs({ edge, source }: Job): readonly string[] {
@@ -76,7 +86,7 @@ export function descriptionOf({ edge, source }: Job): string {
   if (edge.kind !== 'compile') return edge.description;
   if (source === undefined) return `List objects ${edge.description}`;
   const file = sourceOf(edge, source);
-  return `Compile ${/^[\w+./-]*$/.test(file) ? file : `'${file.replaceAll("'", "'\\''")}'`} ${edge.description}`;
+  return `${edge.scans ? 'Scan' : 'Compile'} ${/^[\w+./-]*$/.test(file) ? file : `'${file.replaceAll("'", "'\\''")}'`} ${edge.description}`;
 }
 
 /** Everything that building some nodes can run. */
@@ -93,7 +103,9 @@ export class Closure {
     const awaited = new Set([...this.before.values()].flat());
     // An archive takes the objects themselves.
     const listed = new Set(
-      [...this.before.keys()].flatMap((edge) => (edge.kind === 'link' || edge.kind === 'alias' ? edge.objects : [])),
+      [...this.before.keys()].flatMap((edge) =>
+        edge.kind === 'link' || edge.kind === 'alias' ? plan.objectsOf(edge) : [],
+      ),
     );
     for (const edge of this.before.keys()) {
       const isWhole = edge.kind !== 'compile' || awaited.has(edge);

@@ -7,14 +7,17 @@ import { DepsLog } from '../ninja/deps-log.js';
 import { DiskInput, type Stamp, statOf } from '../system/disk-input.js';
 import { namesReader } from './directory-names.js';
 import { doubtful, type Entry, type Search, Table, type Toolchain } from './entries.js';
-import { type Authorship, type Fact, type FactKind, Facts, type Reading } from './facts.js';
+import { type Fact, type FactKind, Facts, type Reading, type Request } from './facts.js';
 import { Journal, ledgerFile } from './journal.js';
 
 /** Readings and searches are numbered in the order of their rows, and later rows name them by number. */
 type Stored<T> = { [K in keyof T]: T[K] extends readonly Reading[] ? number[] : K extends 'search' ? number : T[K] };
 
+/** Version 0.2.1 noted whether some step wrote the file. */
+type Note = { readonly requests?: readonly Request[]; readonly isWritten?: string };
+
 type Row =
-  | [type: 'fact', kind: FactKind, name: string, value: string, stamp?: Stamp | null, authorship?: Authorship | null]
+  | [type: 'fact', kind: FactKind, name: string, value: string, stamp?: Stamp | null, note?: Note | null]
   | [type: 'search', search: Search]
   | [type: 'step', key: string, entry: Stored<Entry> | null]
   | [type: 'toolchain', key: string, toolchain: Stored<Toolchain>]
@@ -132,7 +135,8 @@ export class Ledger {
       // Only a row with the fact's own value has its state.
       if (value !== fact.value || !fact.input) return add(reading, ['fact', fact.kind, fact.name, value]);
       facts.unsaved.delete(fact);
-      return add(reading, ['fact', fact.kind, fact.name, value, fact.input.stamp ?? null, fact.authorship ?? null]);
+      const note = fact.requests ? { requests: fact.requests } : null;
+      return add(reading, ['fact', fact.kind, fact.name, value, fact.input.stamp ?? null, note]);
     };
     const numbersOf = (readings: readonly Reading[]): number[] =>
       readings.map((reading) => this.numbers.get(reading) ?? addReading(reading));
@@ -150,12 +154,13 @@ export class Ledger {
     for (const [key, warnings] of changed(this.warnings)) rows.push(['warnings', key, warnings ?? null]);
     for (const [path, input] of changed(this.directories))
       if (input) rows.push(['directory', path, input.value, input.stamp ?? null]);
-    for (const fact of isAnew ? facts.table('named').values() : facts.unsaved) addReading(fact.reading());
+    for (const fact of isAnew ? [] : facts.unsaved) addReading(fact.reading());
     return rows;
   }
 
   private load(): void {
     const items: (Reading | Search)[] = [];
+    const written = new Set<Fact>();
     const readings = (numbers: readonly number[]): Reading[] =>
       numbers.map((number) => {
         const item = items[number];
@@ -165,11 +170,12 @@ export class Ledger {
     const take = (row: Row): unknown => {
       switch (row[0]) {
         case 'fact': {
-          const [, kind, name, value, stamp, authorship] = row;
+          const [, kind, name, value, stamp, note] = row;
           const fact = this.facts.get(kind, name);
           if (stamp !== undefined && fact.reader) {
             fact.input = new DiskInput(name, fact.reader, { value: (fact.value = value), stamp: stamp ?? undefined });
-            fact.authorship = authorship ?? undefined;
+            fact.requests = note?.requests;
+            written[note?.isWritten ? 'add' : 'delete'](fact);
           }
           return items.push(fact.reading(value));
         }
@@ -202,5 +208,15 @@ export class Ledger {
     items.forEach((item, number) => this.numbers.set(item, number));
     this.count = items.length;
     for (const table of [this.entries, this.warnings, this.toolchains, this.directories]) table.unsaved.clear();
+    if (written.size > 0) this.migrateWritten(written);
+  }
+
+  /** Version 0.2.1 let the readings of such files lapse. A build step may run again for that, but an action has effects. */
+  private migrateWritten(written: ReadonlySet<Fact>): void {
+    for (const [key, entry] of this.entries) {
+      const reads = entry.reads.filter(({ fact }) => !written.has(fact));
+      if (key.includes('/_Actions/') && reads.length < entry.reads.length) this.entries.set(key, { ...entry, reads });
+    }
+    for (const fact of written) this.facts.unsaved.add(fact);
   }
 }

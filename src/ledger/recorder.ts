@@ -1,33 +1,48 @@
 /** Makes the entry of a step that has finished. */
 
-import fs from 'node:fs';
 import { unique } from '../base/lists.js';
-import { baseName, isWithin, joinPath } from '../base/paths.js';
+import { isWithin, joinPath } from '../base/paths.js';
 import type { Run } from '../ninja/build-log.js';
-import { parseDepfile } from '../system/depfile.js';
-import { statOf, TICK_MS } from '../system/disk-input.js';
+import { TICK_MS } from '../system/disk-input.js';
 import { A_DIRECTORY } from '../system/disk-readers.js';
-import { readIfThere, remove } from '../system/files.js';
-import { Disk } from './disk.js';
+import { Disk, filesAt, visibleNamesIn } from './disk.js';
 import { doubtful, type Entry } from './entries.js';
 import { type Fact, type Reading, UNSETTLED } from './facts.js';
 import { Hiding } from './hiding.js';
-import { declaredInputs, findsInputs, isList, type Job, reportOf, signatureOf, type Subject } from './jobs.js';
+import { declaredInputs, hasEffects, isList, type Job, signatureOf, type Subject } from './jobs.js';
 import type { Ledger } from './ledger.js';
-import { guessLinkReport, type LinkReport, parseLinkReport } from './link-report.js';
+import { type Report, takeReport } from './reports.js';
+import { unlistedInputs } from './requests.js';
 import { SLACK_MS, timesOf } from './run-times.js';
-import { valuesOf } from './search-paths.js';
-import { type Surrounding, Surroundings } from './surroundings.js';
-import { thinMembersOf } from './thin-archive.js';
+import { SideFileFinder } from './side-files.js';
+import { NO_SURROUNDING, type Surrounding, Surroundings } from './surroundings.js';
 
-/** Whether a file that a step read may have changed since the step did. */
-type Suspicion = (fact: Fact) => boolean;
+/** A run, and what can be known of the time around it. */
+interface Observation {
+  readonly run: Run;
+  readonly ran: Entry['ran'];
+  /** When it may have written in the build directory. */
+  readonly wrote: Entry['ran'];
+  /** Whether a file may have changed since the step started. Then nobody knows what it read. */
+  hasMoved(fact: Fact, isDeclared: boolean): boolean;
+  /** Whether another step that ran beside it names the file too. */
+  isShared?(fact: Fact): boolean;
+}
+
+/** What an audit knows of a step of its own. */
+export interface OwnRun extends Pick<Observation, 'run' | 'ran' | 'isShared'> {
+  /** A later start than that of `ran`, worked out from files' times, which tells earlier steps' files from later ones. */
+  readonly afterOthers: number;
+  /** When the build began to look at the facts. */
+  readonly since: number;
+}
 
 /** It remembers what it finds, so make a new one for each batch of steps. */
 export class Recorder {
   readonly disk: Disk;
   readonly surroundings: Surroundings;
   readonly hiding: Hiding;
+  private readonly sideFiles: SideFileFinder;
 
   constructor(
     private readonly ledger: Ledger,
@@ -37,20 +52,31 @@ export class Recorder {
     this.disk = new Disk(ledger.root);
     this.surroundings = new Surroundings(ledger, this.disk, signal);
     this.hiding = new Hiding(ledger, this.disk);
+    this.sideFiles = new SideFileFinder(subject.plan, this.disk);
   }
 
-  /** For a step of our own build, which looked at the facts from `since` on. */
-  async ofOwnRun(job: Job, run: Run, ran: Entry['ran'], since: number): Promise<Entry | undefined> {
-    const [start] = ran;
+  async ofOwnRun(job: Job, { afterOthers, since, ...own }: OwnRun): Promise<Entry | undefined> {
     const surrounding = await this.surroundingOf(job);
     if (!surrounding) return undefined;
-    const { read, missed } = this.takeReport(job, surrounding);
-    const facts = [...surrounding.facts, ...missed.map((file) => this.ledger.facts.get('named', file))];
-    return this.entry(job, run, ran, { ...surrounding, facts }, read, (fact) => {
-      if (this.isBuilt(fact) || fact.steadySince <= start) return false;
-      const changedAt = this.disk.changedAt(fact.name);
-      // A clock that dates a change before we last saw the old value cannot be trusted.
+    const [start, end] = own.ran;
+    const hasMoved = (fact: Fact, isDeclared: boolean): boolean => {
+      if (this.isBuilt(fact)) return !isDeclared && this.changedAt(fact) > afterOthers + 1;
+      const changedAt = this.changedAt(fact);
+      // A clock that runs ahead says nothing of a file that we have seen as it is.
+      if (fact.steadySince <= start) return changedAt > start + 1 && changedAt <= Date.now() + TICK_MS;
+      // Nor can one be trusted that dates a change before we last saw the old value.
       return changedAt > start + 1 || (fact.differedAt >= since && changedAt < fact.differedAt - TICK_MS);
+    };
+    // A user's command ends by touching its outputs.
+    const touchedAt = this.disk.linkStats(job.key)?.ctimeMs ?? 0;
+    const wrote = [
+      afterOthers - TICK_MS / 2,
+      job.edge.kind === 'step' && touchedAt >= start ? touchedAt : end,
+    ] as const;
+    return this.entry(job, surrounding, takeReport(job, surrounding, this.ledger, this.disk), {
+      ...own,
+      wrote,
+      hasMoved,
     });
   }
 
@@ -59,123 +85,164 @@ export class Recorder {
     const [start, end] = timesOf(job, run, this.ledger);
     const surrounding = await this.surroundingOf(job);
     if (!surrounding) return undefined;
-    const before = new Map([...(old?.reads ?? []), ...(old?.found ?? [])].map(({ fact, value }) => [fact, value]));
+    const wasThere = new Set(
+      [...(old?.reads ?? []), ...(old?.found ?? [])].flatMap(({ fact, value }) => (value ? fact : [])),
+    );
+    const hasMoved = (fact: Fact): boolean => {
+      // The start is an estimate, but nothing may be as late as the output.
+      const latest = this.isBuilt(fact) || start === end ? end + 0.01 : Math.min(start + SLACK_MS, end - 0.01);
+      return fact.value ? this.changedAt(fact) > latest : wasThere.has(fact);
+    };
     // Ninja has shortened these as text.
     const behindLinks = (old?.found ?? []).flatMap(({ fact }) => (fact.name.includes('/../') ? fact.name : []));
     const read = this.ledger.deps.inputsOf(job.key).map(this.disk.resolve).concat(behindLinks);
-    return this.entry(job, run, [start, end], surrounding, read, (fact) => {
-      if (before.get(fact) === fact.value) return false;
-      if (before.has(fact) && !fact.value) return true;
-      // The start is an estimate, but nothing may be as late as the output.
-      const latest = this.isBuilt(fact) || start === end ? end + 0.01 : Math.min(start + SLACK_MS, end - 0.01);
-      return this.disk.changedAt(fact.name) > latest;
-    });
+    const wrote = [job.edge.kind === 'step' ? 0 : start - SLACK_MS, job.edge.kind === 'step' ? Infinity : end] as const;
+    return this.entry(job, surrounding, { read, missed: [] }, { run, ran: [start, end], wrote, hasMoved });
   }
 
   /** For a step that a client is about to run. */
   beforeRun(job: Job, run: string): Entry {
-    const { facts } = this.ledger;
-    const read = unique([...this.declared(job), ...this.surroundings.mentioned(job.edge).facts]);
+    const reads = this.inputsOf(job, this.surroundings.mentioned(job.edge));
     return {
       ...doubtful(run, 'it did not finish'),
       signature: signatureOf(job, this.subject.writer),
-      reads: read.map((fact) => fact.reading(facts.afresh(fact))),
+      reads: reads.map((fact) => fact.reading(this.ledger.facts.afresh(fact))),
       isHandedOver: true,
     };
   }
 
-  /** A variable may name a file that its command writes. That one is only named. */
-  declared(job: Job): Fact[] {
+  surroundingOf(job: Job): Promise<Surrounding | undefined> | Surrounding {
+    return isList(job) ? NO_SURROUNDING : this.surroundings.of(job.edge);
+  }
+
+  /** All that is known before it runs. A tool or a variable explains more than a file does, so they come first. */
+  inputsOf(job: Job, { facts, written }: Pick<Surrounding, 'facts' | 'written'>): Fact[] {
+    const { root } = this.ledger;
+    const declared = this.declared(job, written);
+    const taken = new Set([
+      ...declared.map(({ name }) => name),
+      ...(job.edge.after ?? []).map((file) => joinPath(root, file)),
+    ]);
+    return [...[...facts].filter(({ reader, name }) => !reader || !taken.has(name)), ...declared];
+  }
+
+  /** A variable may name a file that its command plainly writes. */
+  declared(job: Job, written?: ReadonlySet<string>): Fact[] {
     const { facts, root } = this.ledger;
-    const { written } = this.subject.implied;
-    return declaredInputs(job).map((file, index) =>
-      facts.get(written.has(file) && index > 0 ? 'named' : 'file', joinPath(root, file)),
-    );
+    return declaredInputs(job).map((input) => {
+      const file = joinPath(root, input);
+      return facts.get(written?.has(file) ? 'named' : 'file', file);
+    });
   }
 
   /** With all that is in those that are directories. A terminal step's byproducts are its own to lose. */
-  writes({ edge, outputs }: Job): Reading[] {
+  writes({ edge, outputs }: Job, more: readonly string[] = []): Reading[] {
     const { facts, root } = this.ledger;
     const reading = (file: string): Reading => facts.get('file', file).reading(facts.afresh(facts.get('file', file)));
     const own = outputs.map((output) => reading(joinPath(root, output)));
     const byproducts = (edge.kind === 'step' && !edge.terminal && edge.byproducts) || [];
     const directories = own.flatMap(({ fact, value }) => (value === A_DIRECTORY ? fact.name : []));
-    return unique(own.concat([...directories, ...byproducts].flatMap(filesAt).map(reading)));
+    return unique(
+      own.concat(
+        [...directories, ...byproducts]
+          .flatMap((each) => filesAt(each))
+          .concat(more)
+          .map(reading),
+      ),
+    );
   }
 
   isBuilt({ name }: Fact): boolean {
     return isWithin(this.ledger.builddir, name);
   }
 
-  private surroundingOf(job: Job): Promise<Surrounding | undefined> | Surrounding {
-    return isList(job) ? { facts: [], search: undefined } : this.surroundings.of(job.edge);
+  private changedAt({ kind, name }: Fact): number {
+    return kind === 'listing' ? this.disk.namesChangedAt(name) : this.disk.changedAt(name);
   }
 
-  private entry(
-    job: Job,
-    run: Run,
-    ran: Entry['ran'],
-    { facts: surrounding, search }: Surrounding,
-    found: readonly string[],
-    mayHaveChanged: Suspicion,
-  ): Entry {
-    const { facts } = this.ledger;
-    const reading = (fact: Fact, mustExist: boolean): Reading => {
+  /** To read a directory is to read all below it. */
+  private contentsOf(directory: string): Fact[] {
+    const { facts, builddir } = this.ledger;
+    const below = visibleNamesIn(directory).flatMap((name) => {
+      const file = `${directory}/${name}`;
+      if (this.disk.linkStats(file)?.isDirectory()) return file === builddir ? [] : this.contentsOf(file);
+      return this.disk.isFile(file) ? facts.get('file', file) : [];
+    });
+    return [facts.get('listing', directory), ...below];
+  }
+
+  private entry(job: Job, surrounding: Surrounding, report: Report, observation: Observation): Entry {
+    const { ledger, disk } = this;
+    const { facts, root } = ledger;
+    const { edge, key, source } = job;
+    const { search, written } = surrounding;
+    const { run, ran, wrote } = observation;
+    const declared = new Set(this.declared(job, written));
+    const signature = signatureOf(job, this.subject.writer);
+    const judge = new Judge(job, ledger.entries.get(key), observation, (fact) => this.changedAt(fact));
+    const reading = (fact: Fact, mustExist = false): Reading => {
       const value = facts.afresh(fact);
-      const isUnsettled = fact.reader && ((mustExist && !value) || mayHaveChanged(fact));
-      return isUnsettled ? { fact, value: UNSETTLED } : fact.reading(value);
+      const hasMoved = fact.reader && observation.hasMoved(fact, declared.has(fact));
+      const isKnown = (value || !mustExist) && (!hasMoved || judge.explains(fact, written.has(fact.name)));
+      return isKnown ? fact.reading(value) : { fact, value: UNSETTLED };
     };
-    const declared = this.declared(job);
-    const names = new Set(surrounding.length > 0 ? declared.map(({ name }) => name) : []);
-    const undeclared = surrounding.filter(({ kind, name }) => kind !== 'named' || !names.has(name));
+
+    const isCompile = source !== undefined && search !== undefined;
+    const texts = isCompile ? unique([...report.read, joinPath(root, declaredInputs(job)[0] ?? '')]) : [];
+    const unlisted = isCompile ? unlistedInputs(texts, search, ledger, disk) : undefined;
+    const reads = [...this.inputsOf(job, surrounding), ...report.missed.map((file) => facts.get('named', file))];
+    const files = unique([...report.read, ...(unlisted?.read ?? [])]).map((file) => facts.get('file', file));
+    const directories = [...declared, ...files].filter((fact) => facts.afresh(fact) === A_DIRECTORY);
+    const found = unique([...files, ...directories.flatMap(({ name }) => this.contentsOf(name))]);
+    const left = edge.kind === 'step' && edge.folder ? this.sideFiles.inFolder(edge.folder, wrote) : [];
     const entry: Entry = {
-      signature: signatureOf(job, this.subject.writer),
+      signature,
       run: run.id,
       ran,
-      // A tool or a variable explains more than a file does, so they come first.
-      reads: [...undeclared, ...declared].map((fact) => reading(fact, false)),
-      found: unique(found).map((file) => reading(facts.get('file', file), true)),
-      writes: this.writes(job),
+      reads: [
+        ...reads.map((fact) => reading(fact)),
+        ...left.map((file) => facts.get('named', file)).map((fact) => fact.reading(facts.afresh(fact))),
+      ],
+      found: found.map((fact) => reading(fact, true)),
+      writes: this.writes(job, isCompile ? this.sideFiles.besideObject(key, wrote) : []),
       search,
+      rewrites: unlessEmpty([...judge.rewrites, ...left]),
+      asked: unlessEmpty(unlisted?.asked ?? []),
+      isOpaque: unlisted?.isOpaque || report.isGuess || undefined,
     };
-    const changes = this.hiding.changesSince(entry, ran[0]);
-    return changes.length > 0 ? { ...entry, doubt: this.hiding.doubtAbout(entry, changes) } : entry;
-  }
-
-  /** The tool's own list, which has the paths as it spelled them. Ninja's copy is shortened as text. */
-  private takeReport(job: Job, { search }: Surrounding): LinkReport {
-    const { edge, key } = job;
-    const { deps, builddir } = this.ledger;
-    const { resolve, isFile } = this.disk;
-    const file = reportOf(job);
-    const text = file && readIfThere(joinPath(this.ledger.root, file))?.toString();
-    if (file) remove(joinPath(this.ledger.root, file));
-    if (edge.kind !== 'link')
-      return {
-        read: (text ? parseDepfile(text) : findsInputs(job) ? deps.inputsOf(key) : []).map(resolve),
-        missed: [],
-      };
-
-    const libraries = valuesOf(this.surroundings.mentioned(edge).words, /^-l/);
-    const report = text ? parseLinkReport(text) : guessLinkReport(libraries, search?.directories ?? [], isFile);
-    // What is built is declared, unless the user reached it with -l. Temporary files are gone.
-    const counts = (each: string): boolean =>
-      (!isWithin(builddir, each) || libraries.some((name) => baseName(each).startsWith(`lib${name}.`))) && isFile(each);
-    // GNU ld lists a script that it found through -L by its bare name.
-    const locate = (name: string): string =>
-      isFile(resolve(name))
-        ? resolve(name)
-        : (search?.directories.map((each) => joinPath(each, name)).find(isFile) ?? resolve(name));
-    const read = report.read.map(locate).filter(counts);
-    return {
-      read: [...read, ...read.flatMap(thinMembersOf).map(resolve).filter(counts)],
-      missed: report.missed.map(resolve).filter((each) => !isWithin(builddir, each)),
-    };
+    const doubt = this.hiding.doubtSince(entry, ran[0]);
+    return doubt ? { ...entry, doubt } : entry;
   }
 }
 
-function filesAt(file: string): string[] {
-  const stats = statOf(file, fs.lstatSync);
-  if (!stats?.isDirectory()) return stats ? [file] : [];
-  return fs.readdirSync(file).flatMap((name) => filesAt(`${file}/${name}`));
+/** Tells a step's own doing from an edit, where a file has changed while it ran. */
+class Judge {
+  readonly rewrites: string[] = [];
+
+  constructor(
+    private readonly job: Job,
+    private readonly old: Entry | undefined,
+    private readonly observation: Observation,
+    private readonly changedAt: (fact: Fact) => number,
+  ) {}
+
+  /** Whether the file's state now may be the record. It takes a second time in a row, unless the step must not be repeated. */
+  explains(fact: Fact, isPlainlyWritten: boolean): boolean {
+    const { old, observation } = this;
+    const [start, end] = observation.ran;
+    const isWriter = old?.rewrites?.includes(fact.name) ?? false;
+    const isRepeated = [old?.reads, old?.found].some((each) =>
+      each?.some((was) => was.fact === fact && was.value === UNSETTLED),
+    );
+    // Making a hard link to a file moves its time of change, and no more.
+    if (fact.kind !== 'named') return isRepeated && fact.steadySince <= start;
+    const isInTime = this.changedAt(fact) <= end + SLACK_MS || (isWriter && observation.isShared?.(fact) === true);
+    const isOwn = isInTime && (isWriter || isRepeated || isPlainlyWritten || hasEffects(this.job));
+    if (isOwn) this.rewrites.push(fact.name);
+    return isOwn;
+  }
+}
+
+function unlessEmpty(list: readonly string[]): readonly string[] | undefined {
+  return list.length > 0 ? list : undefined;
 }

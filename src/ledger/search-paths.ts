@@ -3,7 +3,6 @@
 import type { Environment } from '../base/environment.js';
 import { unique } from '../base/lists.js';
 import type { Compile, Link } from '../emit/edges.js';
-import { languageOf } from '../graph/languages.js';
 import type { Search } from './entries.js';
 
 const FOR_BOTH = ['SDKROOT', 'DEVELOPER_DIR', 'TOOLCHAINS', 'MACOSX_DEPLOYMENT_TARGET', 'SOURCE_DATE_EPOCH'];
@@ -18,8 +17,8 @@ const INCLUDE_PATHS = new Map([
   ['objective-c++', 'OBJCPLUS_INCLUDE_PATH'],
 ]);
 
-export function languageNameOf({ names }: Compile): string {
-  return languageOf(names[0] ?? '')?.name ?? 'c';
+export function languageNameOf({ language }: Compile): string {
+  return language.name;
 }
 
 /** A user's script may run any of the tools. */

@@ -10,6 +10,7 @@ import type { Fact, Facts, Reading } from './facts.js';
 import { findsInputs, type Job, signatureOf } from './jobs.js';
 import type { Ledger } from './ledger.js';
 import type { Recorder } from './recorder.js';
+import { sideFilesOf } from './side-files.js';
 
 export interface Verdict {
   readonly cause: string;
@@ -20,7 +21,7 @@ export interface Verdict {
 export const NOT_BUILT = 'it has not been built';
 
 function differs(facts: Facts, { fact, value }: Reading): boolean {
-  return facts.now(fact) !== value && fact.kind !== 'capture' && !fact.authorship?.isWritten;
+  return facts.now(fact) !== value && fact.kind !== 'capture';
 }
 
 /** The first way in which the world is not as this entry says. It runs for every step of every build. */
@@ -76,6 +77,8 @@ export async function verdictOnUnrecorded(
   // Nothing says which tools and environment ninja had. They pass for today's only where those are the last we saw.
   const setting = old?.reads.find((reading) => !reading.fact.reader && differs(facts, reading));
   if (setting) return { cause: causeOf(setting, root) };
+  if (old && sideFilesOf(job, old).length > 0)
+    return { cause: 'plain ninja ran it, and may have left old files beside it' };
   const entry = run && (await recorder.ofOtherRun(job, run, old));
   if (!entry) return { cause: NOT_BUILT };
 

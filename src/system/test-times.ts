@@ -1,4 +1,4 @@
-/** When tests last ran, by which the ledger tells the files that they write from those that people save. */
+/** When tests last ran, by which a watch tells the files that they write from those that people save. */
 
 import { readIfThere, replaceFile } from './files.js';
 

@@ -117,7 +117,7 @@ for (const [how, command, files] of [
   ['by a script, and new', 'sh note.sh log', {}],
   ['by a script, and old', 'sh note.sh log', { log: '' }],
 ]) {
-  needs('ninja')(`a named file that is written ${how} is nobody's input`, async (t) => {
+  needs('ninja')(`a named file that is written ${how} comes to rest`, async (t) => {
     const project = await built(t, `transform .n .c "${command}; sleep 0.03; cp '\${in}' '\${out}'"\nsources a.n b.n`, {
       'note.sh': 'echo >> "$1"',
       'a.n': '',
@@ -135,7 +135,7 @@ for (const [how, command, files] of [
   });
 }
 
-test('a script that an action has rewritten is an input again when it is edited, or when the action goes', async (t) => {
+test('a script that an action rewrites is an input all the same', async (t) => {
   const generate = `generate n.h "sh gen.sh > '\${out}'"`;
   const script = (value) => ({ 'gen.sh': `echo '#define N ${value}'\n` });
   const project = await built(t, `${generate}\ndefine format "cp tidy.sh gen.sh"`, {
@@ -144,12 +144,9 @@ test('a script that an action has rewritten is an input again when it is edited,
     ...script(1),
   });
   await project.run('rave build app/format');
-  await project.run('rave build app');
+  await becomes(t, project, '2', /^gen.sh changed$/);
   project.write(script(3));
   await becomes(t, project, '3', /^gen.sh changed$/);
-  await project.run('rave build app/format');
-  project.write({ 'default.rave': app(generate)['default.rave'] });
-  await becomes(t, project, '2', /^gen.sh changed$/);
 });
 
 onLinux('the objects of a thin archive, and a linker script that is found through -L, are inputs', async (t) => {

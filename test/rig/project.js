@@ -45,6 +45,8 @@ export class Project {
       PATH: `${this.scratch}/bin:${CHECKOUT}/bin:${PATH}`,
       HOME: `${this.scratch}/home`,
       RAVE_RUNTIME_DIR: runtime,
+      // Most tests see which steps run. Those of the store, and the clean-build test, turn it on.
+      RAVE_STORE: process.env.TEST_STORE ?? 'off',
       TERM: 'xterm',
       LC_ALL: process.platform === 'darwin' ? 'en_US.UTF-8' : 'C.UTF-8',
       // Most tests' bundles are too bare for the real codesign. `useAppleTools` brings it back.

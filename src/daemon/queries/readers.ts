@@ -25,7 +25,7 @@ export function readersIn(
   const { entries, log, deps, root, builddir } = ledger;
   const readers = new Map<string, Reader[]>();
   const filesOf = (readings: readonly Reading[]): string[] =>
-    readings.flatMap(({ fact, value }) => (fact.reader && value && !fact.authorship?.isWritten ? fact.name : []));
+    readings.flatMap(({ fact, value }) => (fact.reader && value ? fact.name : []));
   const add = (files: readonly string[], reader: Reader): void => {
     for (const file of files)
       if (!isWithin(builddir, file)) addTo(readers, file.includes('/../') ? realPath(file) : file, reader);

@@ -139,6 +139,7 @@ export class BuildLoop {
     try {
       this.caller.notify('build/result', await builder.build(this.params, this.caller, { onSynced, isRound }));
     } finally {
+      this.usage.buildEnded();
       this.rest();
     }
   }

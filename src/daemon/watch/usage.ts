@@ -8,15 +8,16 @@ import { describeError } from '../../base/user-error.js';
 import { select, type Selection } from '../../builder/selection.js';
 import type { BuildParams } from '../../ipc/protocol.js';
 import { namesReader } from '../../ledger/directory-names.js';
-import { type Fact, namedReader } from '../../ledger/facts.js';
-import { closureOf, type Job, signatureOf } from '../../ledger/jobs.js';
+import { type Fact, namedReader, type Reading, visibleNamesReader } from '../../ledger/facts.js';
+import { closureOf, hasEffects, type Job, signatureOf } from '../../ledger/jobs.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import { Recorder } from '../../ledger/recorder.js';
 import type { Project } from '../../project/project.js';
-import { DiskInput, type DiskReader, stampOf, statOf } from '../../system/disk-input.js';
+import { DiskInput, type DiskReader, stampOf, statOf, TICK_MS } from '../../system/disk-input.js';
 import { fingerprintReader } from '../../system/disk-readers.js';
 import { realPath } from '../../system/files.js';
 import { placesOf, resolveProgram } from '../../system/programs.js';
+import { lastTestRun } from '../../system/test-times.js';
 import { possibleHeaders } from './include-scan.js';
 
 /** Which program a place on PATH holds, if any. Its content is a named file's business. */
@@ -34,6 +35,11 @@ export class Usage {
   private tests: Selection['tests'] = [];
   private rules: readonly string[] = [];
   private startedAt = 0;
+  private endedAt = 0;
+  private namedByTests = new Set<string>();
+  private namedByUnrecorded = new Set<string>();
+  /** The named files that changed during a round, and made another. */
+  private retried = new Set<string>();
 
   constructor(
     private readonly project: Project,
@@ -62,10 +68,26 @@ export class Usage {
   }
 
   /** Settles that doubt, given a ledger that has just been reviewed. */
-  changeMatters({ facts, entries }: Ledger, before: ReadonlySet<string>): boolean {
-    const isInput = ([path, reader]: [string, DiskReader<string>]): boolean =>
-      reader !== namesReader && !facts.table('named').get(path)?.authorship?.isWritten;
-    return [...this.changed].some(isInput) || [...this.doubted({ entries })].some((key) => !before.has(key));
+  changeMatters(ledger: Ledger, before: ReadonlySet<string>): boolean {
+    const named = [...this.changed].flatMap(([path, reader]) => (reader === namedReader ? path : []));
+    const tested = lastTestRun(ledger.root) ?? [0, 0];
+    const changedIn = (path: string, [start, end]: readonly [number, number]): boolean => {
+      const changedAt = statOf(path)?.ctimeMs ?? NaN;
+      return changedAt >= start - TICK_MS && changedAt <= end;
+    };
+    const isInRound = (path: string): boolean => changedIn(path, [this.startedAt, Math.max(this.endedAt, tested[1])]);
+    const matters = (path: string): boolean =>
+      // One that has changed under two rounds in a row is written by a step that fails, or by a test.
+      !(isInRound(path) && this.retried.has(path)) &&
+      (this.isStaleFor(path, ledger) || (this.namedByTests.has(path) && !changedIn(path, tested)));
+    const causes = named.filter(matters);
+    if (causes.length > 0) this.retried = new Set(named.filter(isInRound));
+    return causes.length > 0 || [...this.doubted(ledger)].some((key) => !before.has(key));
+  }
+
+  private isStaleFor(path: string, { facts, entries }: Ledger): boolean {
+    const differs = ({ fact, value }: Reading): boolean => fact.name === path && facts.now(fact) !== value;
+    return this.namedByUnrecorded.has(path) || this.jobs.some(({ key }) => entries.get(key)?.reads.some(differs));
   }
 
   doubted({ entries }: Pick<Ledger, 'entries'>): Set<string> {
@@ -82,12 +104,16 @@ export class Usage {
     this.startedAt = Date.now();
   }
 
+  buildEnded(): void {
+    this.endedAt = Date.now();
+  }
+
   /** Learns what the last build read. A file that was not watched yet, and has changed since it began, counts as changed. */
   learn(ledger: Ledger, env: Environment): void {
     const { root, world, snapshot } = this.project;
     const known = this.watched;
     this.watched = new Map(
-      [fingerprintReader, namedReader, namesReader, programReader].map((reader) => [
+      [fingerprintReader, namedReader, namesReader, visibleNamesReader, programReader].map((reader) => [
         reader,
         new Map<string, DiskInput<string>>(),
       ]),
@@ -112,7 +138,7 @@ export class Usage {
         }
         if (ledger.facts.now(fact) !== resolveProgram(fact.name, env.PATH, root))
           this.changed.set(fact.name, programReader);
-      } else if (fact.reader && !fact.authorship?.isWritten && !isWithin(ledger.builddir, fact.name)) {
+      } else if (fact.reader && !isWithin(ledger.builddir, fact.name)) {
         ledger.facts.now(fact);
         watch(fact.reader, fact.name, fact.input);
       }
@@ -129,6 +155,7 @@ export class Usage {
     const { snapshot } = this.project;
     const facts = new Set<Fact>();
     const unbuilt: Job[] = [];
+    const [byTests, byUnrecorded] = [new Set<Fact>(), new Set<Fact>()];
     if (!snapshot) return { facts, unbuilt };
     const recorder = new Recorder(ledger, snapshot.manifest, AbortSignal.abort());
     for (const job of this.jobs) {
@@ -138,14 +165,16 @@ export class Usage {
       const isRecorded =
         entry?.run === ledger.log.runs.get(job.key)?.id &&
         entry?.signature === signatureOf(job, snapshot.manifest.writer);
-      if (isRecorded) continue;
-      for (const fact of [...recorder.declared(job), ...recorder.surroundings.mentioned(job.edge).facts])
-        facts.add(fact);
+      // What a client has run is recorded by the next review. A test step that it replaces never is.
+      if (isRecorded || (hasEffects(job) && (entry ?? this.tests.length > 0))) continue;
+      for (const fact of recorder.inputsOf(job, recorder.surroundings.mentioned(job.edge))) byUnrecorded.add(fact);
       if (job.source !== undefined) unbuilt.push(job);
     }
     for (const { command } of this.tests)
-      for (const fact of recorder.surroundings.filesOfTest(command.map(quote).join(' '))) facts.add(fact);
-    return { facts, unbuilt };
+      for (const fact of recorder.surroundings.filesOfTest(command.map(quote).join(' '))) byTests.add(fact);
+    this.namedByTests = new Set([...byTests].map(({ name }) => name));
+    this.namedByUnrecorded = new Set([...byUnrecorded].map(({ name }) => name));
+    return { facts: new Set([...facts, ...byUnrecorded, ...byTests]), unbuilt };
   }
 
   /** With errors, the errors stand for the rules: the same ones again are no reason to build. */
