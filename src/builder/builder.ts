@@ -113,7 +113,7 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
   async clean(params: Params<'clean'>, caller: Caller): Promise<number> {
     const onWait = (): void => caller.notify('build/state', { build: 0, targets: [], state: 'waiting' });
     const removed = await this.withLock({}, caller.signal, onWait, async (isInPlace) => {
-      await untilAborted(this.project.sync(), caller.signal);
+      await untilAborted(this.project.sync(undefined, 'failed', caller), caller.signal);
       if (!isInPlace()) return undefined;
       const { ok, root, snapshot, outputs, problems } = this.project;
       if (!ok || !snapshot) throw new UserError(`cannot tell what to clean:\n${problems.map(problemLine).join('\n')}`);
@@ -200,8 +200,9 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
     isInPlace: () => boolean,
   ): Promise<Outcome | undefined> {
     const { project } = this;
-    await untilAborted(project.sync(params.env, isRound ? 'failed' : 'all'), build.cancel.signal);
-    if (!isInPlace()) return undefined;
+    const { signal } = build.cancel;
+    await untilAborted(project.sync(params.env, isRound ? 'failed' : 'all', { ...build.caller, signal }), signal);
+    if (!isInPlace() || project.isWaiting) return undefined;
     onSynced?.();
     const { ok, snapshot, problems } = project;
     return ok && snapshot ? this.run(build, params, snapshot) : { diagnostics: problems };

@@ -68,7 +68,7 @@ export async function startDaemon(root: string, settings: DaemonSettings): Promi
       throw new UserError(
         fatal.map((problem) => problem.message + (problem.hint ? `; ${problem.hint}` : '')).join('\n'),
       );
-    if (!project.ok) remember(root, { options: settings.options });
+    if (!project.ok || project.isWaiting) remember(root, { options: settings.options });
     else if (settings.build && project.snapshot) select(root, project.snapshot, { targets: settings.build });
     await project.settle();
     await project.pruneIfIdle();

@@ -1,6 +1,7 @@
 /** The daemon where one runs, and otherwise the same service in this process. */
 
 import { EventEmitter } from 'node:events';
+import { HOW_TO_BUILD } from '../../graph/dependency.js';
 import { connect, type Session } from '../../ipc/client.js';
 import { type BuildParams, type Method, NO_WORK, type Params, type Result } from '../../ipc/protocol.js';
 import type { Place } from '../place.js';
@@ -58,8 +59,8 @@ export async function withSession<T>(place: Place, mode: Mode, work: (session: S
 export function withCurrentGraph(place: Place, ask: (session: Session) => Promise<void>): Promise<number> {
   return withSession(place, 'read only', async (session) => {
     const { ok, diagnostics } = await session.call('sync');
+    printProblems(ok ? diagnostics.filter(({ hint }) => hint === HOW_TO_BUILD) : diagnostics, place);
     if (ok) await ask(session);
-    else printProblems(diagnostics, place);
     return ok ? 0 : 1;
   });
 }

@@ -5,6 +5,7 @@ import { stripVTControlCharacters } from 'node:util';
 import type { Session } from '../../ipc/client.js';
 import { type BuildResult, NO_WORK, type Problem } from '../../ipc/protocol.js';
 import type { Place } from '../place.js';
+import { showDependencies } from './dependency-view.js';
 import { colorsFor, harmless, isTerminal, note, plural, printProblems } from './output.js';
 
 export const WAITING = 'waiting for another build in this build directory';
@@ -38,6 +39,7 @@ export class BuildView {
     private readonly place: Place,
     private readonly settings: ViewSettings,
   ) {
+    showDependencies(session);
     session.on('build/state', ({ state }) => state === 'waiting' && note(WAITING));
     session.on('build/progress', ({ done, total, description, cause }) =>
       this.progress(`[${done}/${total}] ${description}`, cause),
