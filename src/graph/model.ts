@@ -1,5 +1,6 @@
 /** What evaluation produces. Everything here is immutable, so an unchanged part keeps its identity. */
 
+import type { Dependency } from './dependency.js';
 import type { Diagnostic, Span } from './diagnostic.js';
 import type { InstallLink, PackageFile } from './installing.js';
 import type { Package } from './package.js';
@@ -192,6 +193,7 @@ export interface Slice {
   readonly libraries: readonly Named[];
   readonly frameworks: readonly Named[];
   readonly packages: readonly Package[];
+  readonly dependencies: readonly Dependency[];
   readonly generated: GeneratedFiles | undefined;
   readonly installs: readonly Delivery[];
   readonly installLinks: readonly InstallLink[];

@@ -17,7 +17,7 @@ import type { Matcher } from './matcher.js';
 import { expandName, expandText } from './names.js';
 import { readProduct } from './product.js';
 
-type Assigned = Pick<Slice, 'arch' | 'variables' | 'expansions' | 'packages'>;
+type Assigned = Pick<Slice, 'arch' | 'variables' | 'expansions' | 'packages' | 'dependencies'>;
 
 const NONE: readonly never[] = [];
 const NO_ENTRIES: ReadonlyMap<string, never> = new Map<string, never>();
@@ -32,7 +32,7 @@ export class Declarations {
     private readonly platform: string,
   ) {}
 
-  slice({ arch, variables, expansions, packages }: Assigned): Slice {
+  slice({ arch, variables, expansions, packages, dependencies }: Assigned): Slice {
     const transforms = this.transforms();
     const { generations } = this;
     const sources = generations.transformed(this.matches('sources', [...transforms.keys()]), transforms, true);
@@ -48,6 +48,7 @@ export class Declarations {
       variables,
       expansions,
       packages,
+      dependencies,
       sources,
       headers: this.matches('headers'),
       includes: this.includes(),

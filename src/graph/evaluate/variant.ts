@@ -89,7 +89,7 @@ export function evaluateVariant(
     });
     const declarationsOf = (declared: ReadonlyMap<CommandName, readonly Line[]>): Declarations =>
       new Declarations(declared, expander, finder, matcher, generations, toolchain.name);
-    const own = declarationsOf(lines).slice({ arch, variables, expansions, packages: inquirer.packages });
+    const own = declarationsOf(lines).slice({ arch, variables, expansions, packages: inquirer.packages, dependencies: [] });
     report(lines, expander);
     const testBlocks = lines.get('for_tests');
     const slice = testBlocks ? withTestLines(own, testBlocks, context, declarationsOf) : own;
