@@ -1,5 +1,6 @@
 /** The entries of a tar or zip file, one at a time. */
 
+import { isUtf8 } from 'node:buffer';
 import fs from 'node:fs';
 import { text } from 'node:stream/consumers';
 import { crc32 } from 'node:zlib';
@@ -46,6 +47,7 @@ const TAR_KINDS: Partial<Record<ReadEntry['type'], ArchiveEntry['kind']>> = {
 function readTar(input: NodeJS.ReadableStream, visit: Visit): Promise<void> {
   return new Promise((resolve, reject) => {
     let visited = Promise.resolve();
+    let hasEndMark = false;
     const take = (entry: ReadEntry): void => {
       const { path: name, type, size, mode = 0, linkpath: target = '' } = entry;
       const kind = name.includes('/GNUSparseFile.') ? 'sparse file' : (TAR_KINDS[type] ?? 'special file');
@@ -57,7 +59,8 @@ function readTar(input: NodeJS.ReadableStream, visit: Visit): Promise<void> {
     };
     const parser = new Parser({ strict: true });
     parser.on('entry', take).on('ignoredEntry', take).on('error', reject);
-    parser.on('end', () => void visited.then(resolve, reject));
+    parser.on('nullBlock', () => (hasEndMark = true));
+    parser.on('end', () => (hasEndMark ? void visited.then(resolve, reject) : reject(new Error('it is cut short'))));
     input.on('error', reject).pipe(parser);
   });
 }
@@ -70,7 +73,9 @@ async function readZip(file: string, visit: Visit): Promise<void> {
   const zip = await yauzl.openPromise(file, { autoClose: false });
   try {
     for await (const entry of zip.eachEntry()) {
-      const { fileName: name, uncompressedSize: size } = entry;
+      const { fileName, fileNameRaw, uncompressedSize: size } = entry;
+      // Info-ZIP writes UTF-8 without saying so.
+      const name = isUtf8(fileNameRaw) ? fileNameRaw.toString().replaceAll('\\', '/') : fileName;
       const content = async function* (): AsyncGenerator<Buffer> {
         let sum = 0;
         for await (const piece of (await zip.openReadStreamPromise(entry)) as AsyncIterable<Buffer>) {
