@@ -8,30 +8,14 @@ import { PLATFORMS } from '../emit/platform.js';
 import { spell } from '../graph/syntax/lexer.js';
 import type { Group, Groups } from './grouping.js';
 import type { Search } from './includes.js';
+import { block, blockOf, line, LOCAL_SETTINGS, paragraphs } from './lines.js';
 import { namesSystem, stemOf, systemOf } from './names.js';
 import { literally, patternsFor } from './patterns.js';
 import type { Survey } from './survey.js';
 import { frameworkOf, librariesFor } from './system-headers.js';
 import { cxxStandard, searchFlags, type Unit } from './units.js';
 
-const WIDTH = 100;
 const SYSTEMS = [undefined, ...Object.keys(PLATFORMS).sort()];
-
-/** Nothing where there are no words, and continued lines where there are many. */
-function line(command: string, words: readonly string[]): string[] {
-  const rows = words.length > 0 ? [command] : [];
-  for (const word of words) {
-    const last = rows.pop() ?? '';
-    rows.push(
-      ...(last.length + word.length < WIDTH || last === command ? [`${last} ${word}`] : [`${last} \\`, `\t${word}`]),
-    );
-  }
-  return rows;
-}
-
-function block(header: string, lines: readonly string[]): string[] {
-  return lines.length > 0 ? [`${header} {`, ...lines.map((each) => `\t${each}`), '}'] : [];
-}
 
 function onlyOn(system: string | undefined, lines: readonly string[]): readonly string[] {
   return system === undefined ? lines : block(`platform ${system}`, lines);
@@ -64,7 +48,7 @@ export class Description {
     const { library, programs, tests } = this.groups;
     const units = [...library, ...[...programs, ...tests].flatMap(({ mains, parts }) => [...mains, ...parts])];
     const programNames = programs.flatMap(({ mains }) => mains).map((main) => this.programName(main));
-    const paragraphs = [
+    return paragraphs([
       [
         'add FLAGS -Wall',
         ...line(
@@ -78,9 +62,8 @@ export class Description {
       this.libraryTarget(),
       ...this.programTargets(programNames),
       ...tests.map((each) => this.testTarget(each)),
-      ['# Your own settings, kept out of version control.', 'load local.rave'],
-    ];
-    return paragraphs.flatMap((lines) => (lines.length > 0 ? `${lines.join('\n')}\n` : [])).join('\n');
+      LOCAL_SETTINGS,
+    ]);
   }
 
   /** The first of these that is free, or else the last with a number. */
@@ -138,11 +121,8 @@ export class Description {
     });
     return [...alike.values()].map((all) => {
       const lines = (all.length > 1 ? all[0]?.shared : all[0]?.alone) ?? [];
-      const header = line(
-        'target',
-        all.map(({ name }) => spell(name)),
-      );
-      return onlyOn(all[0]?.system, [...header.slice(0, -1), ...block(header.at(-1) ?? '', lines)]);
+      const names = all.map(({ name }) => spell(name));
+      return onlyOn(all[0]?.system, blockOf('target', names, lines));
     });
   }
 

@@ -1,6 +1,6 @@
 /** Which directories a source needs searched, from its `#include` lines. */
 
-import { addTo, unique } from '../base/lists.js';
+import { unique } from '../base/lists.js';
 import { baseName, directoryName, joinPath } from '../base/paths.js';
 import { reach } from '../base/walk.js';
 import { languageOf } from '../graph/languages.js';
@@ -30,17 +30,13 @@ interface Found {
 }
 
 export class Includes {
-  private readonly files: ReadonlySet<string>;
-  private readonly byName = new Map<string, string[]>();
   private readonly hiding = new Set<string>();
   private readonly spellings: ReadonlySet<string>;
   private readonly found = new Map<string, Found[]>();
   private readonly searches = new Map<string, Search>();
 
   constructor(private readonly survey: Survey) {
-    this.files = new Set(survey.files);
     for (const file of survey.files) {
-      addTo(this.byName, baseName(file), file);
       const directory = directoryName(file);
       // On a Mac, VERSION is <version>.
       if (isSystemHeader(baseName(file).toLowerCase())) this.hiding.add(directory);
@@ -78,8 +74,9 @@ export class Includes {
   /** One result, or one for each platform that has a header of its own by this name. */
   private find(from: string, { name, isQuoted }: Include): Found[] {
     const beside = joinPath(directoryName(from), name);
-    if (isQuoted && this.files.has(beside)) return [{ file: beside }];
-    const candidates = (this.byName.get(baseName(name)) ?? [])
+    if (isQuoted && this.survey.has(beside)) return [{ file: beside }];
+    const candidates = this.survey
+      .named(baseName(name))
       .filter((file) => `/${file}`.endsWith(`/${name}`) && (isAside(from) || !isAside(file)))
       .map((file) => ({ file, directory: file.slice(0, -name.length - 1) || '.' }))
       .filter(({ directory }) => systemOf(`${directory}/`) !== 'another system')

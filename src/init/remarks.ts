@@ -5,6 +5,7 @@ import { addTo } from '../base/lists.js';
 const MOST_NAMED = 4;
 
 export class Remarks {
+  readonly obstacles = new Set<string>();
   private readonly files = new Map<string, string[]>();
 
   /** `reason` completes "it …". */
@@ -12,8 +13,14 @@ export class Remarks {
     this.about(file, `Left out, as it ${reason}`);
   }
 
+  /** For what is likely to stop the build. */
+  willNotBuild(file: string, remark: string): void {
+    this.about(file, remark);
+    this.obstacles.add(file);
+  }
+
   about(file: string, remark: string): void {
-    addTo(this.files, remark, file);
+    if (!this.files.get(remark)?.includes(file)) addTo(this.files, remark, file);
   }
 
   /** One line each, whatever the files are called. `brief` names only the first few. */

@@ -2,7 +2,8 @@
 
 import fs from 'node:fs';
 import fastGlob from 'fast-glob';
-import { directoryName, isWithin } from '../base/paths.js';
+import { addTo } from '../base/lists.js';
+import { baseName, directoryName, isWithin } from '../base/paths.js';
 import { decodeText } from '../base/text.js';
 import { languageOf } from '../graph/languages.js';
 import { statOf } from '../system/disk-input.js';
@@ -23,6 +24,7 @@ export class Survey {
   readonly sources: readonly string[];
   /** The sources and folders that were passed over, which no pattern may take in. */
   readonly skipped: readonly string[];
+  private readonly byName = new Map<string, string[]>();
   private readonly texts = new Map<string, string>();
   private readonly included = new Map<string, Include[]>();
 
@@ -40,6 +42,7 @@ export class Survey {
     this.skipped = entries.filter(isSkipped);
     this.files = entries.filter((file) => !isSkipped(file) && statOf(`${root}/${file}`)?.isFile()).sort();
     this.sources = this.files.filter((file) => languageOf(file));
+    for (const file of this.files) addTo(this.byName, baseName(file), file);
   }
 
   /** Without comments. Empty where it cannot be read, which the compiler will say. */
@@ -53,21 +56,38 @@ export class Survey {
   includes(file: string): readonly Include[] {
     let found = this.included.get(file);
     if (found) return found;
-    const lines = this.code(file).matchAll(/^[ \t]*#[ \t]*(?:include|import)[ \t]*([<"])([^>"\r\n]+)/gm);
-    this.included.set(file, (found = [...lines].map(([, mark, name = '']) => ({ name, isQuoted: mark === '"' }))));
+    this.included.set(file, (found = includesIn(this.code(file))));
     return found;
   }
 
   read(file: string): string {
+    return decodeText(this.bytes(file) ?? Buffer.alloc(0)).text;
+  }
+
+  bytes(file: string): Buffer | undefined {
     try {
-      return decodeText(fs.readFileSync(`${this.root}/${file}`)).text;
+      return fs.readFileSync(`${this.root}/${file}`);
     } catch {
-      return '';
+      return undefined;
     }
+  }
+
+  /** The files of this name, in any folder. */
+  named(name: string): readonly string[] {
+    return this.byName.get(name) ?? [];
+  }
+
+  has(file: string): boolean {
+    return this.named(baseName(file)).includes(file);
   }
 }
 
-function withoutComments(text: string): string {
+export function includesIn(code: string): Include[] {
+  const lines = code.matchAll(/^[ \t]*#[ \t]*(?:include|import)[ \t]*([<"])([^>"\r\n]+)/gm);
+  return [...lines].map(([, mark, name = '']) => ({ name, isQuoted: mark === '"' }));
+}
+
+export function withoutComments(text: string): string {
   return text.replace(/"(?:[^"\\\r\n]|\\.)*"?|'\\?"'|\/\*[^]*?(?:\*\/|$)|\/\/.*/g, (found) =>
     found[0] === '/' ? ' ' : found,
   );

@@ -42,6 +42,7 @@ export interface Installer {
   readonly paths?: readonly (string | { readonly from: string; readonly to: string })[];
   readonly isExcludeFromAll?: boolean;
   readonly targetId?: string;
+  readonly fileSetDirectories?: readonly string[];
   readonly exportTargets?: readonly { readonly id: string }[];
 }
 

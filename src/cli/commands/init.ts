@@ -2,8 +2,6 @@
 
 import fs from 'node:fs';
 import { quote } from '../../base/shell.js';
-import { splitLines } from '../../base/text.js';
-import { UserError } from '../../base/user-error.js';
 import { HOST } from '../../emit/platform.js';
 import { isHeader } from '../../graph/model.js';
 import { Description } from '../../init/description.js';
@@ -13,14 +11,13 @@ import { Remarks } from '../../init/remarks.js';
 import { Survey } from '../../init/survey.js';
 import { triage } from '../../init/triage.js';
 import { examineAll } from '../../init/units.js';
-import { DEFAULT_FILE, findRoot } from '../../ipc/address.js';
-import { readIfThere } from '../../system/files.js';
+import { DEFAULT_FILE } from '../../ipc/address.js';
 import { note, print } from '../terminal/output.js';
+import { conclude, refuseToOverwrite } from './init-steps.js';
 
-const IGNORED = ['/build.ninja', '/compile_commands.json', '/.rave/', '/.cache/', '/local.rave'];
 /** With more sources than this, the wait deserves a word. */
 const MANY_SOURCES = 30;
-const SETS_MACROS = /[\s='"]-D[A-Z_]|_definitions\s*\(/;
+const SETS_MACROS = /[\s='"]-D[A-Z_]/;
 
 const HELLO = `#include <stdio.h>
 
@@ -38,7 +35,7 @@ async function describe(survey: Survey, remarks: Remarks): Promise<{ text: strin
   for (const { path, trial } of units) if (!trial) remarks.about(path, 'Not checked, as no compiler was found');
   for (const file of survey.files.filter((each) => /\.(?:y|yy|l|ll|proto)$/.test(each)))
     remarks.leaveOut(file, "needs a 'generate' or 'transform' line");
-  for (const file of survey.files.filter((each) => /^(?:src\/)?(?:CMakeLists.txt|Makefile|meson.build)$/.test(each)))
+  for (const file of survey.files.filter((each) => /^(?:src\/)?(?:Makefile|meson.build)$/.test(each)))
     if (SETS_MACROS.test(survey.read(file)))
       remarks.about(file, 'Not followed, but it sets macros that FLAGS may need');
   const { kept, failed } = triage(survey, units, remarks);
@@ -55,17 +52,8 @@ async function describe(survey: Survey, remarks: Remarks): Promise<{ text: strin
   return { text, next: runs ? `run ${quote(`${first}/debug`)}` : groups.tests.length > 0 ? 'test' : 'build' };
 }
 
-function addIgnoredLines(file: string): boolean {
-  const old = readIfThere(file)?.toString() ?? '';
-  const bare = (line: string): string => line.trim().replace(/^\/|\/$/g, '');
-  const missing = IGNORED.filter((line) => !splitLines(old).map(bare).includes(bare(line)));
-  if (missing.length > 0) fs.appendFileSync(file, `${/[^\n]$/.test(old) ? '\n' : ''}${missing.join('\n')}\n`);
-  return missing.length > 0;
-}
-
 export async function init(root: string): Promise<number> {
-  if (fs.lstatSync(`${root}/${DEFAULT_FILE}`, { throwIfNoEntry: false }))
-    throw new UserError(`${DEFAULT_FILE} exists already, and is left as it is`);
+  refuseToOverwrite(root);
   let survey = new Survey(root);
   if (survey.sources.length === 0 && !survey.files.some(isHeader)) {
     fs.writeFileSync(`${root}/main.c`, HELLO, { flag: 'wx' });
@@ -80,9 +68,7 @@ export async function init(root: string): Promise<number> {
   });
   for (const remark of remarks.lines({ brief: false })) print(remark);
   print(`Wrote ${DEFAULT_FILE}`);
-  if (addIgnoredLines(`${root}/.gitignore`)) print("Added rave's files to .gitignore");
-  const outer = findRoot(root);
-  if (outer !== root) print(`This is inside the project at ${outer}. Load it from there, or use it alone with -C.`);
-  print(`Next: rave ${outer === root ? '' : '-C . '}${next}`);
-  return 0;
+  if (survey.has('CMakeLists.txt'))
+    print(`To follow CMakeLists.txt instead of guessing: rm ${DEFAULT_FILE} && rave init --cmake`);
+  return conclude(root, remarks, next);
 }
