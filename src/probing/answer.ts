@@ -2,15 +2,24 @@
 
 import fs from 'node:fs';
 import os from 'node:os';
-import { joinPath, projectPath } from '../base/paths.js';
-import type { Answer, ProbeQuestion, Question } from '../graph/world/inquiries.js';
-import { statOf } from '../system/disk-input.js';
-import { stampReader } from '../system/disk-readers.js';
-import { remove } from '../system/files.js';
-import { runShell, type ShellSettings } from '../system/shell-run.js';
+import { withoutCompilerVariables } from '../base/compiler-environment.js';
+import { unique } from '../base/lists.js';
+import { isWithin, joinPath, projectPath } from '../base/paths.js';
+import type { Answer, ProbeQuestion } from '../graph/world/inquiries.js';
+import { stampOf, statOf } from '../system/disk-input.js';
+import { realPath, remove } from '../system/files.js';
+import { runShell, type ShellRun, type ShellSettings } from '../system/shell-run.js';
+import { CMakeProber } from './cmake.js';
 import { CompilerProber } from './compiler.js';
-import { type Run, sharing } from './finding.js';
+import type { Batch, Finding, Run } from './finding.js';
+import { askAboutModules } from './module-support.js';
 import { askPkgConfig } from './pkg-config.js';
+import { isInPrefix } from './prefixes.js';
+
+const NAMES_IN_MESSAGES: Partial<Record<ProbeQuestion['goal'], string>> = {
+  package: 'call of pkg-config',
+  cmake: 'run of CMake',
+};
 
 /** Runs no more commands at once than there are processors. */
 function limited(run: Run): Run {
@@ -27,30 +36,74 @@ function limited(run: Run): Run {
   };
 }
 
-export async function answerAll(questions: readonly Question[], settings: ShellSettings): Promise<Answer[]> {
-  const { root, env } = settings;
+function sharing(run: Run): Run {
+  const started = new Map<string, Promise<ShellRun>>();
+  return (command, question) => {
+    const key = JSON.stringify([command, question.environment]);
+    const result = started.get(key) ?? run(command, question);
+    started.set(key, result);
+    return result;
+  };
+}
+
+function batchIn(scratch: string, settings: ShellSettings): Batch {
+  // pkg-config leaves out what CPATH and LIBRARY_PATH have, and its answer must hold without them too.
+  const env = withoutCompilerVariables(settings.env);
   const run = limited((command, { goal, environment }) =>
-    // Warnings and search paths are known by their English words.
-    runShell(command, goal === 'package' ? 'call of pkg-config' : 'probe', {
+    runShell(command, NAMES_IN_MESSAGES[goal] ?? 'probe', {
       ...settings,
-      env: { ...env, ...environment, LC_ALL: 'C' },
+      // Warnings and search paths are known by their English words.
+      env: { ...env, ...environment, LC_ALL: 'C', TMPDIR: scratch },
     }),
   );
-  const shared = sharing(run);
-  const scratch = fs.mkdtempSync(`${os.tmpdir()}/rave-probes-`);
-  const compiler = new CompilerProber(run, scratch);
-  const stamp = (file: string): string => stampReader.read(file, statOf(joinPath(root, file)));
-  const answer = async (question: ProbeQuestion): Promise<Answer> => {
-    // Stamped first, so that an edit while the tool runs makes the answer stale.
-    const files = new Map(question.files.map((file) => [file, stamp(file)]));
-    const finding = await (question.goal === 'package' ? askPkgConfig(question, root, shared) : compiler.ask(question));
-    for (const file of finding.files.map((each) => projectPath(root, each)))
-      if (!files.has(file)) files.set(file, stamp(file));
-    return { ...finding, files: [...files] };
+  return { root: settings.root, scratch, run, shared: sharing(run) };
+}
+
+/** `isInDoubt` says that one of its files changed while the tools ran. */
+async function answerOnce(
+  questions: readonly ProbeQuestion[],
+  settings: ShellSettings,
+): Promise<{ answer: Answer; isInDoubt: boolean }[]> {
+  const { root } = settings;
+  const scratch = realPath(fs.mkdtempSync(`${os.tmpdir()}/rave-probes-`));
+  const started = Date.now();
+  const batch = batchIn(scratch, settings);
+  const compiler = new CompilerProber(batch);
+  const cmake = new CMakeProber(batch, questions, settings.env);
+  const ask = (question: ProbeQuestion): Promise<Finding> => {
+    if (question.goal === 'package') return askPkgConfig(question, batch);
+    if (question.goal === 'modules') return askAboutModules(question, (command) => batch.run(command, question));
+    return question.goal === 'cmake' ? cmake.ask(question) : compiler.ask(question);
   };
-  try {
-    return await Promise.all(questions.filter((each) => each.goal !== 'dependency').map(answer));
-  } finally {
-    remove(scratch);
-  }
+  const findings = await Promise.all(
+    questions.map(async (question) => ({ question, finding: await ask(question) })),
+  ).finally(() => remove(scratch));
+
+  const ended = Date.now() + 1;
+  const known = new Map<string, fs.Stats | undefined>();
+  const statsOf = (file: string): fs.Stats | undefined => {
+    if (!known.has(file)) known.set(file, statOf(joinPath(root, file)));
+    return known.get(file);
+  };
+  return findings.map(({ question, finding }) => {
+    const prefixes = 'prefixes' in question ? question.prefixes : [];
+    const counts = (file: string): boolean => !isWithin(scratch, file) && !isInPrefix(prefixes, file);
+    const files = unique([...question.files, ...finding.files.filter(counts).map((file) => projectPath(root, file))]);
+    const changes = files.map((file) => statsOf(file)?.ctimeMs ?? 0);
+    return {
+      answer: {
+        ...finding,
+        files: files.map((file) => [file, stampOf(statsOf(file)).join(' ')] as const),
+        listings: finding.listings?.filter(([directory]) => counts(directory)),
+      },
+      isInDoubt: changes.some((time) => time > started + 1 && time <= ended),
+    };
+  });
+}
+
+export async function answerAll(questions: readonly ProbeQuestion[], settings: ShellSettings): Promise<Answer[]> {
+  const first = await answerOnce(questions, settings);
+  const doubted = questions.filter((_, at) => first[at]?.isInDoubt);
+  const second = doubted.length > 0 ? await answerOnce(doubted, settings) : [];
+  return first.map(({ answer, isInDoubt }) => (isInDoubt && second.shift()?.answer) || answer);
 }

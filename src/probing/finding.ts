@@ -1,12 +1,25 @@
 /** What asking a tool takes, and gives. */
 
-import type { Answer, Question } from '../graph/world/inquiries.js';
+import type { Answer, ProbeQuestion } from '../graph/world/inquiries.js';
 import type { ShellRun } from '../system/shell-run.js';
 
-export type Run = (command: string, question: Question) => Promise<ShellRun>;
+export type Run = (command: string, question: Pick<ProbeQuestion, 'goal' | 'environment'>) => Promise<ShellRun>;
+
+/** What the questions of one pass have in common. */
+export interface Batch {
+  readonly root: string;
+  /** An empty directory, which goes with the batch. */
+  readonly scratch: string;
+  readonly run: Run;
+  /** Runs equal commands once. */
+  readonly shared: Run;
+}
 
 /** An answer whose files have no stamps yet. */
 export type Finding = Omit<Answer, 'files'> & { readonly files: readonly string[] };
+
+/** The shell's exit codes for a program that is not there, or cannot be run. */
+export const NOT_RUN: readonly (number | undefined)[] = [126, 127];
 
 export function said({ stdout, stderr }: ShellRun): string {
   return (stdout + stderr).trim();
@@ -14,15 +27,4 @@ export function said({ stdout, stderr }: ShellRun): string {
 
 export function whyStopped({ stop }: ShellRun): string | undefined {
   return stop && (stop.hint ? `${stop.message}; ${stop.hint}` : stop.message);
-}
-
-/** Runs equal commands once. */
-export function sharing(run: Run): Run {
-  const started = new Map<string, Promise<ShellRun>>();
-  return (command, question) => {
-    const key = JSON.stringify([command, question.environment]);
-    const result = started.get(key) ?? run(command, question);
-    started.set(key, result);
-    return result;
-  };
 }

@@ -8,6 +8,19 @@ import { writeIfChanged } from '../system/files.js';
 
 const FORMAT = 1;
 
+const TEXT = v.optional(v.string());
+const FLAG = v.optional(v.boolean());
+const NEEDS = v.optional(v.object({ flags: v.string(), standard: TEXT, usualStandard: TEXT }));
+
+const USAGE = v.object({
+  compileFlags: v.string(),
+  linkFlags: v.string(),
+  libraries: v.optional(v.array(v.object({ word: v.string(), shared: TEXT, archive: TEXT, lacksSoname: FLAG }))),
+  c: NEEDS,
+  cxx: NEEDS,
+  needsCxx: FLAG,
+});
+
 const STORE = v.object({
   version: v.literal(FORMAT),
   answers: v.array(
@@ -18,8 +31,10 @@ const STORE = v.object({
         command: v.string(),
         source: v.string(),
         output: v.string(),
-        compileFlags: v.optional(v.string()),
-        linkFlags: v.optional(v.string()),
+        usage: v.optional(USAGE),
+        version: TEXT,
+        components: v.optional(v.array(v.string())),
+        listings: v.optional(v.array(v.tuple([v.string(), v.string(), v.string()]))),
         prefixes: v.optional(v.array(v.object({ directory: v.string(), version: v.string() }))),
         files: v.array(v.tuple([v.string(), v.string()])),
       }),

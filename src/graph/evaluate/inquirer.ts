@@ -1,34 +1,35 @@
-/** `probe` and `package`: from a slice's lines to questions for the world. */
+/** `probe` and `package`: from a slice's lines to questions for the world, and from its answers to values. */
 
+import { COMPILER_VARIABLES, SDK_VARIABLES } from '../../base/compiler-environment.js';
 import { unique } from '../../base/lists.js';
 import { extension } from '../../base/paths.js';
-import { commandLine, splitWords, toShell, unmark } from '../../base/shell.js';
-import { appleArchFlag } from '../archs.js';
+import { markLiteral, splitWords, toShell, unmark } from '../../base/shell.js';
+import { findProgram } from '../../system/programs.js';
 import { didYouMean, error, type Span } from '../diagnostic.js';
 import { languageOf } from '../languages.js';
-import type { Evidence, Package, Value } from '../model.js';
+import type { Evidence, Value } from '../model.js';
+import type { Package } from '../package.js';
 import { arityOf } from '../syntax/commands.js';
 import type { Word } from '../syntax/lexer.js';
 import type { Line } from '../syntax/parser.js';
-import type { Answer, CompilerQuestion, Prefix, Question } from '../world/inquiries.js';
+import type { Answer, Prefix, Question } from '../world/inquiries.js';
+import { isCMakeSpec, parseCMakeSpec, versionProblem } from './cmake-spec.js';
 import { type Expander, plainValue, UNKNOWN } from './expansion.js';
 import type { Finder } from './finder.js';
 import { checkName, expandText } from './names.js';
 import { PROBE_KINDS, PROBE_LANGUAGES, type Trial } from './probe-kinds.js';
+import {
+  type Asker,
+  cmakeQuestion,
+  compilerQuestion,
+  pkgConfigQuestion,
+  type Tool,
+  type Toolchain,
+} from './questions.js';
 
-/** What evaluation needs to know of a platform. */
-export interface Toolchain {
-  readonly name: string;
-  /** What compiles and links where `CC` or `CXX` is not set. */
-  readonly CC: string;
-  readonly CXX: string;
-}
+export type { Toolchain };
 
-/** What compilers and linkers read by themselves. */
-const COMPILER_ENVIRONMENT =
-  'CPATH C_INCLUDE_PATH CPLUS_INCLUDE_PATH OBJC_INCLUDE_PATH LIBRARY_PATH SDKROOT DEVELOPER_DIR MACOSX_DEPLOYMENT_TARGET'.split(
-    ' ',
-  );
+export const COMPILER_ENVIRONMENT = [...COMPILER_VARIABLES, ...SDK_VARIABLES];
 
 const PACKAGE_ENVIRONMENT = (
   'PATH LIBDIR SYSROOT_DIR TOP_BUILD_DIR DISABLE_UNINSTALLED PURE_DEPGRAPH ' +
@@ -37,7 +38,14 @@ const PACKAGE_ENVIRONMENT = (
   .split(' ')
   .map((name) => `PKG_CONFIG_${name}`);
 
-export class Inquirer {
+type Result = Value & { evidence?: Evidence };
+
+interface Argument {
+  readonly word: Word;
+  readonly value: Value;
+}
+
+export class Inquirer implements Asker {
   readonly packages: Package[] = [];
   /** A package's flags are not known yet, so later probes have to wait. */
   lacksPackage = false;
@@ -47,7 +55,7 @@ export class Inquirer {
   lacksPrefix = false;
 
   constructor(
-    private readonly expander: Expander,
+    readonly expander: Expander,
     private readonly finder: Finder,
     readonly toolchain: Toolchain,
     readonly arch: string | undefined,
@@ -56,23 +64,21 @@ export class Inquirer {
   addPackage(word: Word): void {
     const spec = expandText(word, this.expander);
     if (spec === '') return;
-    const answer = spec === undefined ? undefined : this.ask(this.packageQuestion(spec, word), word);
-    if (answer?.value === '0') {
-      const hint =
-        "install it, or name the directory of its .pc file in PKG_CONFIG_PATH; 'probe NAME package' makes it optional";
-      this.expander.diagnostics.push(error(word, `cannot use the package '${spec}': ${oneLine(answer.output)}`, hint));
-    }
-    if (spec === undefined || answer?.value !== '1') this.lacksPackage = true;
-    else this.packages.push({ spec, compileFlags: answer.compileFlags ?? '', linkFlags: answer.linkFlags ?? '' });
+    const result = spec === undefined ? undefined : this.findPackage(spec, word);
+    if (result?.found) this.packages.push(result.found);
+    else this.lacksPackage = true;
+    if (!result || result.found) return;
+    const place = isCMakeSpec(spec ?? '')
+      ? 'its prefix in CMAKE_PREFIX_PATH'
+      : 'the directory of its .pc file in PKG_CONFIG_PATH';
+    const hint = `install it, or name ${place}; 'probe NAME package' makes it optional`;
+    this.refuse(word, `cannot use the package '${spec}': ${oneLine(result.evidence.output)}`, hint);
   }
 
-  probe({ head, args }: Line): Value & { evidence?: Evidence } {
+  probe({ head, args }: Line): Result {
     const words = args.slice(1).map((word) => ({ word, value: this.expander.word(word) }));
-    const mentions = words.flatMap(({ value }) => value.mentions);
-    const answer = words.every(({ value }) => value.known)
-      ? this.ask(this.probeQuestion(words, head), head)
-      : undefined;
-    return answer ? { ...plainValue(answer.value), mentions, evidence: answer } : { ...UNKNOWN, mentions };
+    const result = words.every(({ value }) => value.known) ? this.runProbe(words, head) : undefined;
+    return { ...(result ?? UNKNOWN), mentions: words.flatMap(({ value }) => value.mentions) };
   }
 
   ask(question: Question | undefined, span: Span): Answer | undefined {
@@ -82,91 +88,23 @@ export class Inquirer {
     return undefined;
   }
 
-  private refuse(span: Span | undefined, message: string, hint?: string): undefined {
-    this.expander.diagnostics.push(error(span, message, hint));
+  tool(name: string, usual: string): Tool | undefined {
+    const { variables, world } = this.expander;
+    const value = variables.get(name);
+    if (value?.known === false) return undefined;
+    const text = (value ? toShell(value.marked) : world.variable(name)) || usual;
+    // The first word may be a launcher, or xcrun.
+    const words = splitWords(text).filter((word) => !/^-|=/.test(word));
+    return { text, programs: words.flatMap((word) => world.program(word) ?? []) };
   }
 
-  private probeQuestion(words: readonly Argument[], head: Word): Question | undefined {
-    const language = PROBE_LANGUAGES.get(textOf(words[0]));
-    const [kindWord, ...rest] = language ? words.slice(1) : words;
-    const name = textOf(kindWord);
-    const kind = PROBE_KINDS.get(name);
-    if (!kind) {
-      const hint = didYouMean(name, PROBE_KINDS.keys()) ?? `the kinds are ${[...PROBE_KINDS.keys()].join(', ')}`;
-      return this.refuse(kindWord?.word, `unknown kind of probe '${name}'`, hint);
+  environment(names: readonly string[]): Record<string, string> {
+    const environment: Record<string, string> = {};
+    for (const name of names) {
+      const value = this.expander.world.variable(name);
+      if (value !== undefined) environment[name] = value;
     }
-    const given = rest.filter((each) => textOf(each) !== '');
-    const flags = name === 'flag' ? given : given.filter((each) => textOf(each).startsWith('-'));
-    const operands = name === 'flag' ? given : given.filter((each) => !flags.includes(each));
-    const [first, ...others] = operands;
-    const { least, most } = arityOf(kind.usage);
-    if (!first || operands.length < least || operands.length > most) {
-      const hint = `write 'probe NAME ${name} ${kind.usage}', with quotes around an argument that has spaces`;
-      return this.refuse(operands[most]?.word ?? head, `wrong number of arguments for a '${name}' probe`, hint);
-    }
-    if (!operands.every((each) => checkName(textOf(each), each.word, this.expander.diagnostics))) return undefined;
-    if (!kind.trial) return this.packageQuestion(textOf(first), first.word);
-
-    const trial = kind.trial(textOf(first), others.map(textOf));
-    const written = toShell(flags.map(({ value }) => value.marked).join(' '));
-    // GCC accepts any -Wno-X in silence.
-    const ownFlags = name === 'flag' ? written.replace(/(?<=^| )-Wno-/g, '-W') : commandLine(written, trial.ownFlags);
-    const files = flags.flatMap(({ value }) => value.files);
-    if (trial.text !== undefined)
-      return this.compilerQuestion({ ...trial, ownFlags }, { text: trial.text }, language ?? '.c', files);
-    const [file, ...more] = this.finder.find(first.value, first.word, [], { optional: true });
-    if (!file || file.isDirectory || more.length > 0)
-      return this.refuse(first.word, `no such file: '${textOf(first)}'`);
-    if (!languageOf(file.path))
-      return this.refuse(first.word, `'${file.path}' is not a kind of file that can be compiled`);
-    return this.compilerQuestion({ ...trial, ownFlags }, { file: file.path }, extension(file.path), [
-      ...files,
-      file.path,
-    ]);
-  }
-
-  private compilerQuestion(
-    { goal, ownFlags = '', headers = [], libraries = [] }: Trial,
-    source: CompilerQuestion['source'],
-    ending: string,
-    files: readonly string[],
-  ): Question | undefined {
-    const language = languageOf(ending);
-    const driver = language?.isCxx ? 'CXX' : 'CC';
-    const links = goal === 'link' || goal === 'flags';
-    const tool = this.tool(driver, this.toolchain[driver]);
-    const [common, own, linking] = ['FLAGS', language?.flags, links && 'LN_FLAGS'].map(
-      (name) => (name && this.expander.variables.get(name)) || plainValue(''),
-    ) as [Value, Value, Value];
-    if (!tool || this.lacksPackage || !(common.known && own.known && linking.known)) return undefined;
-    const { packages } = this;
-    const named = [...files, ...common.files, ...own.files, ...linking.files];
-    const flags = commandLine(
-      ...packages.map((each) => each.compileFlags),
-      toShell(common.marked),
-      toShell(own.marked),
-    );
-    return {
-      goal,
-      tool: tool.text,
-      flags: commandLine(this.toolchain.name === 'macos' && appleArchFlag(this.arch, tool.text, flags), flags),
-      linkFlags: links ? commandLine(toShell(linking.marked), ...packages.map((each) => each.linkFlags)) : '',
-      ownFlags,
-      ending,
-      source,
-      headers,
-      libraries,
-      environment: this.environment(COMPILER_ENVIRONMENT),
-      files: unique([...tool.programs, ...named.filter((file) => !this.expander.world.isOwnOutput(file))]),
-    };
-  }
-
-  private packageQuestion(spec: string, span: Span): Question | undefined {
-    if (spec.trimStart().startsWith('-')) return this.refuse(span, `'${spec}' is not the name of a package`);
-    const tool = this.tool('PKG_CONFIG', 'pkg-config');
-    const environment = this.packageEnvironment();
-    if (!tool || !environment || this.lacksPrefix) return undefined;
-    return { goal: 'package', tool: tool.text, spec, prefixes: [...this.prefixes], environment, files: tool.programs };
+    return environment;
   }
 
   /** What tells pkg-config and CMake where to look. Undefined while some of it is not known. */
@@ -185,29 +123,100 @@ export class Inquirer {
     return environment;
   }
 
-  tool(name: string, usual: string): { text: string; programs: string[] } | undefined {
-    const { variables, world } = this.expander;
-    const value = variables.get(name);
-    if (value?.known === false) return undefined;
-    const text = (value ? toShell(value.marked) : world.variable(name)) || usual;
-    // The first word may be a launcher, or xcrun.
-    const words = splitWords(text).filter((word) => !/^-|=/.test(word));
-    return { text, programs: words.flatMap((word) => world.program(word) ?? []) };
+  private refuse(span: Span | undefined, message: string, hint?: string): undefined {
+    this.expander.diagnostics.push(error(span, message, hint));
   }
 
-  environment(names: readonly string[]): Record<string, string> {
-    const environment: Record<string, string> = {};
-    for (const name of names) {
-      const value = this.expander.world.variable(name);
-      if (value !== undefined) environment[name] = value;
+  private runProbe(words: readonly Argument[], head: Word): Result | undefined {
+    const language = PROBE_LANGUAGES.get(textOf(words[0]));
+    const [kindWord, ...rest] = language ? words.slice(1) : words;
+    const name = textOf(kindWord);
+    const kind = PROBE_KINDS.get(name);
+    if (!kind) {
+      const hint = didYouMean(name, PROBE_KINDS.keys()) ?? `the kinds are ${[...PROBE_KINDS.keys()].join(', ')}`;
+      return this.refuse(kindWord?.word, `unknown kind of probe '${name}'`, hint);
     }
-    return environment;
-  }
-}
+    const given = rest.filter((each) => textOf(each) !== '');
+    const operands = given.filter((each, index) => kind.isOperand?.(index) || !textOf(each).startsWith('-'));
+    const [first, ...others] = operands;
+    const { least, most } = arityOf(kind.usage);
+    if (!first || operands.length < least || operands.length > most) {
+      const hint = `write 'probe NAME ${name} ${kind.usage}', with quotes around an argument that has spaces`;
+      return this.refuse(operands[most]?.word ?? head, `wrong number of arguments for a '${name}' probe`, hint);
+    }
+    if (!operands.every((each) => checkName(textOf(each), each.word, this.expander.diagnostics))) return undefined;
 
-interface Argument {
-  readonly word: Word;
-  readonly value: Value;
+    if (name === 'program') return this.findProgram(operands.map(textOf));
+    if (!kind.trial) {
+      const result = this.findPackage(textOf(first), first.word, head);
+      return result && { ...plainValue(result.found ? '1' : '0'), evidence: result.evidence };
+    }
+    const flags = name === 'flag' ? given : given.filter((each) => !operands.includes(each));
+    const question = this.trialQuestion(kind.trial(textOf(first), others.map(textOf)), first, flags, language ?? '.c');
+    const answer = this.ask(question, head);
+    return answer && { ...plainValue(answer.value), evidence: answer };
+  }
+
+  private trialQuestion(
+    { goal, text, kindFlags = '' }: Trial,
+    first: Argument,
+    flags: readonly Argument[],
+    ending: string,
+  ): Question | undefined {
+    const file = text === undefined ? this.sourceNamed(first) : '';
+    if (file === undefined || this.lacksPackage) return undefined;
+    return compilerQuestion(this, {
+      goal,
+      ownFlags: toShell(flags.map(({ value }) => value.marked).join(' ')),
+      kindFlags,
+      source: text === undefined ? { file } : { text },
+      ending: file ? extension(file) : ending,
+      files: flags.flatMap(({ value }) => value.files).concat(file || []),
+    });
+  }
+
+  private sourceNamed(argument: Argument): string | undefined {
+    const { value, word } = argument;
+    const [file, ...more] = this.finder.find(value, word, [], { optional: true });
+    if (!file || file.isDirectory || more.length > 0) return this.refuse(word, `no such file: '${textOf(argument)}'`);
+    if (!languageOf(file.path)) return this.refuse(word, `'${file.path}' is not a kind of file that can be compiled`);
+    return file.path;
+  }
+
+  /** `place` is where a failure of the tool is reported. */
+  private findPackage(spec: string, word: Span, place = word): { found?: Package; evidence: Evidence } | undefined {
+    if (spec.trimStart().startsWith('-')) return this.refuse(word, `'${spec}' is not the name of a package`);
+    const cmake = parseCMakeSpec(spec);
+    if (!cmake && isCMakeSpec(spec)) {
+      const hint = 'write one in each SPEC, as "Package::Target", "Package::Target >= 1.2" or "A::b from Package"';
+      return this.refuse(word, `'${spec}' does not name a CMake target`, hint);
+    }
+    if (this.lacksPrefix) return undefined;
+    const question = cmake ? cmakeQuestion(this, cmake) : pkgConfigQuestion(this, spec);
+    const answer = this.ask(question, place);
+    if (!answer?.usage) return answer && { evidence: answer };
+    const found = { spec, ...answer.usage, sysroot: question?.environment.PKG_CONFIG_SYSROOT_DIR };
+    if (!cmake) return { found, evidence: answer };
+
+    const problem = versionProblem(cmake, answer.version);
+    if (problem) return { evidence: { ...answer, output: problem } };
+    const { name, target } = cmake;
+    return { found: { ...found, cmake: { name, target, components: answer.components ?? [] } }, evidence: answer };
+  }
+
+  private findProgram(names: readonly string[]): Result | undefined {
+    if (this.lacksPrefix) return undefined;
+    const { world } = this.expander;
+    // What lies in a prefix is on record through its dependency's answer.
+    const bins = this.prefixes.map(({ directory }) => `${directory}/bin`).reverse();
+    const inPrefix = (name: string): string | undefined =>
+      bins.map((bin) => findProgram(`${bin}/${name}`, undefined, world.root)).find(Boolean);
+    for (const name of names) {
+      const file = inPrefix(name) ?? world.program(name);
+      if (file !== undefined) return { ...plainValue(markLiteral(file)), files: [file] };
+    }
+    return plainValue('0');
+  }
 }
 
 function textOf(argument: Argument | undefined): string {

@@ -21,7 +21,11 @@ const ANYWHERE = /@([A-Za-z_]\w*)@/g;
 const IN_DEFINES = /@([A-Za-z_]\w*)@|\$\{(\w+)\}/g;
 
 /** `bytes` has one character for each byte, and so has the result. */
-export function fillTemplate(file: string, bytes: string, { variables, diagnostics }: Expander): Filled {
+export function fillTemplate(
+  file: string,
+  bytes: string,
+  { variables, diagnostics }: Pick<Expander, 'variables' | 'diagnostics'>,
+): Filled {
   const names = new Set<string>();
   const valueOf = (name: string): Value | undefined => (names.add(name), variables.get(name));
   const bytesOf = ({ marked }: Value): string => Buffer.from(unmark(marked)).toString('latin1');

@@ -1,10 +1,12 @@
 /**
- * What compilers and pkg-config were asked, for `probe` and `package`. As with captures, evaluation never waits for an
+ * What tools were asked, for `probe`, `package` and `dependency`. As with captures, evaluation never waits for an
  * answer. Unlike a capture's, an answer names the files that it rests on, so it can be kept from one run to the next.
  */
 
 import { Cell, type Passes } from '../../base/cells.js';
+import { digest } from '../../base/digest.js';
 import type { Evidence } from '../model.js';
+import type { Usage } from '../package.js';
 import type { Password, Recipe } from './recipe.js';
 
 /** Where a dependency is installed. */
@@ -23,26 +25,47 @@ interface Asked {
   readonly files: readonly string[];
 }
 
-export interface CompilerQuestion extends Asked {
-  /** `flags` is `link`, with no new warning. `size` is the number in the object. */
+interface Probing extends Asked {
+  /** Those of the dependencies before it. */
+  readonly prefixes: readonly Prefix[];
+}
+
+export interface CompilerQuestion extends Probing {
+  /** `flags` is `link` wherever anything links, with no new warning. `size` is the number in the object. */
   readonly goal: 'compile' | 'link' | 'flags' | 'size';
-  /** The target's flags. Like the next two, they are shell text. */
+  /** The compiler that links. Like all the flags, it is shell text. */
+  readonly linker: string;
+  /** The target's. */
   readonly flags: string;
   readonly linkFlags: string;
-  /** For this question alone. */
+  /** Used wherever an empty program links with them. */
+  readonly strictLinkFlags: string;
+  /** Those on the probe's line, and those that its kind adds. */
   readonly ownFlags: string;
+  readonly kindFlags: string;
   readonly ending: string;
   /** The user's file, or else a program's text. */
   readonly source: { readonly file: string } | { readonly text: string };
-  /** What it looks for on the search paths. */
-  readonly headers: readonly string[];
-  readonly libraries: readonly string[];
 }
 
-export interface PackageQuestion extends Asked {
+export interface PackageQuestion extends Probing {
   readonly goal: 'package';
   readonly spec: string;
-  readonly prefixes: readonly Prefix[];
+}
+
+/** Those that differ only in what is `wanted` share a run of CMake. */
+export interface CMakeQuestion extends Probing {
+  readonly goal: 'cmake';
+  /** With the flags that choose the machine. The first decides which machine that is. */
+  readonly compilers: readonly { readonly variable: 'CC' | 'CXX'; readonly tool: string; readonly flags: string }[];
+  /** `hints` are the variables that say where this package is. */
+  readonly wanted: { readonly name: string; readonly target: string; readonly hints: Readonly<Record<string, string>> };
+}
+
+/** What a compiler can do about C++20 modules. The answer's value is JSON. */
+export interface ModulesQuestion extends Asked {
+  readonly goal: 'modules';
+  readonly flags: string;
 }
 
 export interface DependencyQuestion extends Asked {
@@ -53,22 +76,34 @@ export interface DependencyQuestion extends Asked {
 }
 
 /** One that a short run of a tool answers. */
-export type ProbeQuestion = CompilerQuestion | PackageQuestion;
+export type ProbeQuestion = CompilerQuestion | PackageQuestion | CMakeQuestion | ModulesQuestion;
 
 export type Question = ProbeQuestion | DependencyQuestion;
 
 export interface Answer extends Evidence {
   /** 1 or 0, or a size. */
   readonly value: string;
-  /** A package's flags, as shell text. */
-  readonly compileFlags?: string | undefined;
-  readonly linkFlags?: string | undefined;
+  /** For a package that was found. CMake also gives its version, and the components that it took. */
+  readonly usage?: Usage | undefined;
+  readonly version?: string | undefined;
+  readonly components?: readonly string[] | undefined;
   /** Where a dependency is installed, after those that it brought along. */
   readonly prefixes?: readonly Prefix[] | undefined;
   /** Why there is no answer: the tool itself does not work. */
   readonly failure?: string | undefined;
   /** Each file that it read or looked for, with its stamp. */
   readonly files: readonly (readonly [file: string, stamp: string])[];
+  /** Each directory in which it would have taken any name that matches, with the `digestOfMatches` that it saw. */
+  readonly listings?: readonly (readonly [directory: string, pattern: string, matches: string])[] | undefined;
+}
+
+export function matching(names: readonly string[], pattern: string): string[] {
+  const expression = new RegExp(pattern, 'i');
+  return names.filter((name) => expression.test(name));
+}
+
+export function digestOfMatches(names: readonly string[], pattern: string): string {
+  return digest(matching(names, pattern).sort().join('/'));
 }
 
 class Inquiry extends Cell<Answer | undefined> {
@@ -95,6 +130,8 @@ export class Inquiries {
   constructor(
     private readonly passes: Passes,
     private readonly stampOf: (file: string) => string,
+    /** Undefined for a directory that evaluation must not see. */
+    private readonly namesIn: (directory: string) => readonly string[] | undefined = () => undefined,
   ) {
     this.known = passes.table();
     this.verdicts = passes.memo<{ holds: boolean }>();
@@ -115,9 +152,14 @@ export class Inquiries {
     return inquiry.wanted ? undefined : answer;
   }
 
-  /** Those whose answers the last pass lacked. */
+  /** Of those whose answers the last pass lacked, the ones to ask now. */
   wanted(): Question[] {
-    return [...this.known.values()].flatMap((each) => (each.wanted && this.passes.isUsed(each) ? each.question : []));
+    const all = [...this.known.values()].flatMap((each) =>
+      each.wanted && this.passes.isUsed(each) ? each.question : [],
+    );
+    // CMake is slow to start, and the other answers may lead to more questions for the same run.
+    const others = all.filter(({ goal }) => goal !== 'cmake');
+    return others.some(({ goal }) => goal !== 'dependency') ? others : all;
   }
 
   /** All that the last pass read, answered or not. */
@@ -145,8 +187,13 @@ export class Inquiries {
   private holds(key: string, inquiry: Inquiry): boolean {
     return this.verdicts(key, () => {
       for (const file of inquiry.question.files) this.stampOf(file);
-      const changed = this.passes.read(inquiry)?.files.filter(([file, stamp]) => this.stampOf(file) !== stamp);
-      return { holds: changed?.length === 0 };
+      const answer = this.passes.read(inquiry);
+      const changed = answer?.files.filter(([file, stamp]) => this.stampOf(file) !== stamp);
+      const relisted = answer?.listings?.filter(([directory, pattern, matches]) => {
+        const names = this.namesIn(directory);
+        return names !== undefined && digestOfMatches(names, pattern) !== matches;
+      });
+      return { holds: changed?.length === 0 && !relisted?.length };
     }).holds;
   }
 }
