@@ -69,6 +69,12 @@ async function explainTarget(
     printList('for tests', testLines(target.forTests));
     printList('includes', target.includes);
     printList('packages', target.packages);
+    printList(
+      'dependency',
+      target.dependencies.map(
+        ({ name, source, prefix }) => `${name} from ${source}, ${prefix ? `in ${prefix}` : 'not built yet'}`,
+      ),
+    );
     printList('generates', target.generated);
     printList('installs', target.installed);
   }

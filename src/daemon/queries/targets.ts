@@ -106,6 +106,11 @@ export function describeTarget(snapshot: Snapshot, name: string): TargetDetails 
     sourceFlags: slices[0].sources.flatMap((match) =>
       match.flags ? { files: filesMatched([match]), flags: unmark(match.flags.marked) } : [],
     ),
+    dependencies: (slices[0].forTests ?? slices[0]).dependencies.map(({ name, source, prefixes }) => ({
+      name,
+      source,
+      prefix: prefixes?.at(-1)?.directory ?? null,
+    })),
     symbols: filesMatched(slices[0].symbols),
     forTests: testAdditions(slices[0]),
   };

@@ -7,6 +7,7 @@ import { error, warning } from '../diagnostic.js';
 import type { Evidence, Expansion, Value } from '../model.js';
 import type { Word } from '../syntax/lexer.js';
 import type { Line } from '../syntax/parser.js';
+import type { Dependencies } from './dependencies.js';
 import { type Expander, mergeFiles, plainValue, UNKNOWN } from './expansion.js';
 import type { Inquirer } from './inquirer.js';
 import { checkName } from './names.js';
@@ -15,6 +16,7 @@ import { readOption } from './options.js';
 export interface AssignmentContext {
   readonly expander: Expander;
   readonly inquirer: Inquirer;
+  readonly dependencies: Dependencies;
   /** Where `expand` puts its copies. */
   readonly expandedDirectory: string;
   readonly expansions: Expansion[];

@@ -1,4 +1,4 @@
-/** The order of a slice's lines: `probe`, `package`, `if`, `unless` and what depends on them run after all others. */
+/** The order of a slice's lines: `probe`, `package`, `dependency`, conditions and what depends on them run after all others. */
 
 import { addTo } from '../../base/lists.js';
 import { unmark } from '../../base/shell.js';
@@ -12,7 +12,7 @@ import { Expander, namesMentioned, UNKNOWN } from './expansion.js';
 /** Takes a line that is no assignment and no condition. */
 type Declare = (line: Line) => void;
 
-const ALWAYS_LATE = new Set<CommandName>(['probe', 'package', 'if', 'unless', 'else']);
+const ALWAYS_LATE = new Set<CommandName>(['probe', 'package', 'dependency', 'if', 'unless', 'else']);
 
 const TOOLS = ['CC', 'CXX', 'AR'];
 
@@ -79,6 +79,8 @@ class LateLines {
       this.branch(branchesAt(siblings, at), index);
     } else if (command === 'package') {
       for (const word of args) inquirer.addPackage(word);
+    } else if (command === 'dependency') {
+      this.context.dependencies.add(line);
     } else if (!replaces(line) || this.assignedBy(line).every((name) => (this.lastSet.get(name) ?? -1) < index)) {
       runLine(this.context, line, this.declare);
     }
@@ -98,7 +100,10 @@ class LateLines {
     const { expander, inquirer } = this.context;
     for (const name of this.assignedBy(line))
       expander.variables.set(name, { ...(expander.variables.get(name) ?? UNKNOWN), known: false });
-    if (within(line).some(({ command }) => command === 'package')) inquirer.lacksPackage = true;
+    for (const { command } of within(line)) {
+      inquirer.lacksPackage ||= command === 'package' || command === 'dependency';
+      inquirer.lacksPrefix ||= command === 'dependency';
+    }
   }
 }
 

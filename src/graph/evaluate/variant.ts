@@ -21,6 +21,7 @@ import type { World } from '../world/world.js';
 import { slotNames } from './actions.js';
 import { addEnvironmentFlags } from './built-ins.js';
 import { Declarations } from './declarations.js';
+import { Dependencies } from './dependencies.js';
 import { Expander, plainValue } from './expansion.js';
 import type { Finder } from './finder.js';
 import { withTestLines } from './for-tests.js';
@@ -68,7 +69,9 @@ export function evaluateVariant(
     const expansions: Expansion[] = [];
     const base = configDirectory(builddir, config);
     const inquirer = new Inquirer(expander, finder, toolchain, arch);
+    const dependencies = new Dependencies(expander, inquirer);
     const context = {
+      dependencies,
       expander,
       inquirer,
       expansions,
@@ -89,7 +92,13 @@ export function evaluateVariant(
     });
     const declarationsOf = (declared: ReadonlyMap<CommandName, readonly Line[]>): Declarations =>
       new Declarations(declared, expander, finder, matcher, generations, toolchain.name);
-    const own = declarationsOf(lines).slice({ arch, variables, expansions, packages: inquirer.packages, dependencies: [] });
+    const own = declarationsOf(lines).slice({
+      arch,
+      variables,
+      expansions,
+      packages: inquirer.packages,
+      dependencies: dependencies.list,
+    });
     report(lines, expander);
     const testBlocks = lines.get('for_tests');
     const slice = testBlocks ? withTestLines(own, testBlocks, context, declarationsOf) : own;

@@ -43,6 +43,8 @@ export interface TargetDetails extends TargetNode {
   readonly variables: Readonly<Record<string, string>>;
   /** For each `sources` argument whose line has flags. */
   readonly sourceFlags: readonly { readonly files: readonly string[]; readonly flags: string }[];
+  /** `prefix` is null until it is built. */
+  readonly dependencies: readonly { readonly name: string; readonly source: string; readonly prefix: string | null }[];
   readonly symbols: readonly string[];
   readonly forTests: TestAdditions | null;
 }
