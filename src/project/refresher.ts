@@ -1,6 +1,7 @@
 /** For one set of options: takes changes into the graph, and the graph to the disk. One call at a time. */
 
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { withoutCompilerVariables } from '../base/compiler-environment.js';
 import type { Environment } from '../base/environment.js';
 import { append, unique } from '../base/lists.js';
 import { projectPath } from '../base/paths.js';
@@ -116,8 +117,10 @@ export class Refresher {
     this.recheck(inputs);
     const paths = unique(this.unapplied.splice(0).map(({ path }) => projectPath(this.root, path)));
     // A socket client may send only the variables that it cares about.
-    if (env) this.clientEnv = env.PATH === undefined ? undefined : withoutLock({ ...this.held, ...env });
-    const variables = env ? world.setEnvironment(withoutLock({ ...this.settings.env, ...this.held, ...env })) : [];
+    if (env)
+      this.clientEnv =
+        env.PATH === undefined ? undefined : withoutLock({ ...withoutCompilerVariables(this.held), ...env });
+    const variables = env ? world.setEnvironment(withoutLock({ ...this.heldBeneath(env), ...env })) : [];
     const programs = inputs === undefined || paths.length > 0 ? world.lookAgain() : [];
     const captures = rerun ? world.captures.commands(rerun) : [];
     const retries = rerun === 'all' ? this.dependencies.forgetFailures() : 0;
@@ -168,6 +171,12 @@ export class Refresher {
       if (shouldStop()) return;
     }
     if (isQuiet) this.stage = 'settled';
+  }
+
+  /** Steps get `CPATH` and its kin from the building command alone, so probes must not keep an earlier one's. */
+  private heldBeneath(env: Environment): Environment {
+    const held = { ...this.settings.env, ...this.held };
+    return env.PATH === undefined ? held : withoutCompilerVariables(held);
   }
 
   /** Returns whether nothing has changed, and nothing is newer than the stamp, which would make ninja regenerate. */

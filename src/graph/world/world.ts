@@ -33,7 +33,11 @@ export class World {
     (file) => this.input(this.versions, fingerprintReader, file),
     (name) => this.variable(name),
   );
-  readonly inquiries: Inquiries = new Inquiries(this.passes, (file) => this.read(readerOfStamp(file), file));
+  readonly inquiries: Inquiries = new Inquiries(
+    this.passes,
+    (file) => this.read(readerOfStamp(file), file),
+    (directory) => (this.isOwnOutput(directory) ? undefined : this.list(directory).entries.map(({ name }) => name)),
+  );
   private readonly texts = this.passes.table<DiskInput<FileText>>();
   private readonly listings = this.passes.table<DiskInput<Listing>>();
   private readonly kinds = this.passes.table<DiskInput<Kind | undefined>>();
