@@ -59,6 +59,7 @@ function rave({ home, source, args }: Job): Steps {
 }
 
 function cmake({ root, home, source, args, tools, machine, cross, env }: Job): Steps {
+  const [program = 'cmake', ...first] = splitWords(env.RAVE_CMAKE ?? '');
   const archiver = findProgram(splitWords(tools.AR)[0] ?? '', env.PATH, root);
   const defaults = [
     `CMAKE_INSTALL_PREFIX=${home.prefix}`,
@@ -75,9 +76,9 @@ function cmake({ root, home, source, args, tools, machine, cross, env }: Job): S
   const settings = [...cmakeToolchain({ root, tools, machine, cross }), ...asDefinitions([...defaults, ...args])];
   return {
     commands: [
-      ['cmake', '--no-warn-unused-cli', '-S', source, '-B', home.build, ...settings],
-      ['cmake', '--build', home.build],
-      ['cmake', '--install', home.build],
+      [program, ...first, '--no-warn-unused-cli', '-S', source, '-B', home.build, ...settings],
+      [program, ...first, '--build', home.build],
+      [program, ...first, '--install', home.build],
     ],
     // CMake would take the arguments of a compiler twice.
     env: { CMAKE_GENERATOR: 'Ninja', CC: undefined, CXX: undefined },

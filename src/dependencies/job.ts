@@ -84,6 +84,7 @@ export async function jobFor(
     ...searchingFirst(earlier, environment),
     ...tools,
     PKG_CONFIG: tool(environment.PKG_CONFIG),
+    RAVE_CMAKE: tool(environment.RAVE_CMAKE),
     CFLAGS: commandLine('-fPIC', flags(recipe.flags.CFLAGS)),
     CXXFLAGS: commandLine('-fPIC', flags(recipe.flags.CXXFLAGS)),
     LDFLAGS: flags(recipe.flags.LDFLAGS),

@@ -27,6 +27,7 @@ import { fitsDepfile } from '../system/depfile.js';
 import { realPath } from '../system/files.js';
 import { readAnswers } from './answer-store.js';
 import { ownerFile } from './build-directory.js';
+import { dependencyProblems } from './dependency-problems.js';
 import { evaluatorFor } from './evaluation.js';
 import { type Manifest, sameBytes } from './manifest.js';
 import { regenerationCommand } from './options.js';
@@ -143,12 +144,13 @@ export class Generator {
   }
 
   private render(graph: Graph, justTyped: boolean): Generated {
-    if (hasErrors(graph.diagnostics)) return { graph, diagnostics: distinct(graph.diagnostics), manifest: undefined };
+    const evaluated = graph.diagnostics.concat(dependencyProblems(graph));
+    if (hasErrors(evaluated)) return { graph, diagnostics: distinct(evaluated), manifest: undefined };
     const plan = this.planner.plan(graph);
     this.implied.update(plan, readSeenWritten(this.options.builddir));
     const { awkward, future, dependencies } = this.record(plan);
     const diagnostics = distinct([
-      ...graph.diagnostics,
+      ...evaluated,
       ...plan.diagnostics,
       ...checkDefaults(graph, plan, this.options, justTyped),
       ...future.map((file) =>
@@ -213,6 +215,8 @@ export class Generator {
           if (!future.has(file) && !awkward.has(file)) files.add(plan.produces(relative) ? file : relative);
         }
       }
+      // Ninja takes it for a missing file, and would regenerate for ever.
+      files.delete('/');
       return [...files].filter(fitsDepfile);
     };
     return { awkward: [...awkward].sort(), future: [...future], dependencies };

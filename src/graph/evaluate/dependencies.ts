@@ -12,7 +12,7 @@ import type { DependencyQuestion } from '../world/inquiries.js';
 import { dependenciesDirectory, type Recipe } from '../world/recipe.js';
 import { type ParsedSource, parseSource, showSource } from './dependency-source.js';
 import type { Expander } from './expansion.js';
-import { type Inquirer } from './inquirer.js';
+import { COMPILER_ENVIRONMENT, type Inquirer } from './inquirer.js';
 import { machineFlags } from './machine-flags.js';
 import { expandText } from './names.js';
 
@@ -84,16 +84,22 @@ export class Dependencies {
     const [CC, CXX] = (['CC', 'CXX'] as const).map((each) => inquirer.tool(each, inquirer.toolchain[each]));
     const AR = inquirer.tool('AR', 'ar');
     const pkgConfig = inquirer.tool('PKG_CONFIG', 'pkg-config');
+    const cmake = inquirer.tool('RAVE_CMAKE', 'cmake');
     const searching = inquirer.packageEnvironment();
     const flags = CC && this.flags(CC.text);
-    if (inquirer.lacksPrefix || !(CC && CXX && AR && pkgConfig && searching && flags)) return undefined;
+    if (inquirer.lacksPrefix || !(CC && CXX && AR && pkgConfig && cmake && searching && flags)) return undefined;
     return {
       goal: 'dependency',
       recipe: { name, source, args, tools: { CC: CC.text, CXX: CXX.text, AR: AR.text }, ...flags },
       password,
       earlier: [...inquirer.prefixes],
       tool: CC.text,
-      environment: { ...searching, PKG_CONFIG: pkgConfig.text },
+      environment: {
+        ...inquirer.environment(COMPILER_ENVIRONMENT),
+        ...searching,
+        PKG_CONFIG: pkgConfig.text,
+        RAVE_CMAKE: cmake.text,
+      },
       files: unique([CC, CXX, AR].flatMap(({ programs }) => programs)),
     };
   }
