@@ -8,9 +8,10 @@ import { directoryName, isWithin, joinPath } from '../base/paths.js';
 import { splitWords } from '../base/shell.js';
 import type { Search } from '../ledger/entries.js';
 import { type Include, includesIn, placesFor } from '../ledger/includes.js';
+import { requestsIn } from '../ledger/requests.js';
 import { valuesOf } from '../ledger/search-paths.js';
 import { statOf } from '../system/disk-input.js';
-import { realPath } from '../system/files.js';
+import { readIfThere, realPath } from '../system/files.js';
 
 const SEARCH_LISTS =
   /^#include "\.\.\." search starts here:\n([^]*?)^#include <\.\.\.> search starts here:\n([^]*?)^End of search/m;
@@ -19,6 +20,15 @@ const FRAMEWORKS = / \(framework directory\)$/;
 /** The commands in what a driver says with `-v` or `-###`. */
 function commandsIn(said: string): string[][] {
   return (said.replace(SEARCH_LISTS, '').match(/^ ["\w/].* .*$/gm) ?? []).map(splitWords);
+}
+
+/** The headers that a file asks `__has_include` about. */
+function testsIn(file: string): Include[] {
+  return requestsIn(readIfThere(file)?.toString() ?? '').flatMap(([how, name]) =>
+    name !== undefined && (how === 'quoted' || how === 'angled')
+      ? { name, isQuoted: how === 'quoted', isNext: true }
+      : [],
+  );
 }
 
 export class Lookups {
@@ -120,7 +130,7 @@ export class Lookups {
   }
 
   private includesOf(file: string): readonly Include[] {
-    const includes = this.includes.get(file) ?? includesIn(file);
+    const includes = this.includes.get(file) ?? [...includesIn(file), ...testsIn(file)];
     this.includes.set(file, includes);
     return includes;
   }

@@ -5,8 +5,9 @@ import { joinPath } from '../base/paths.js';
 import type { PackageLibrary } from '../graph/package.js';
 import type { Prefix } from '../graph/world/inquiries.js';
 import { statOf } from '../system/disk-input.js';
+import { Elf } from '../system/elf.js';
+import { readIfThere } from '../system/files.js';
 import { isInPrefix, prefixDirectories } from './prefixes.js';
-import { lacksSoname } from './soname.js';
 
 export interface LibrarySearch {
   readonly root: string;
@@ -26,6 +27,11 @@ export function joinedOptions(words: readonly string[]): string[] {
 
 export function directoriesIn(words: readonly string[]): string[] {
   return words.flatMap((word) => /^-L(.+)/.exec(word)?.[1] ?? []);
+}
+
+function lacksSoname(file: string): boolean {
+  const elf = Elf.of(readIfThere(file));
+  return elf !== undefined && elf.soname === undefined;
 }
 
 /** With the places that were looked at. A library given by its path is that file. */
@@ -67,7 +73,12 @@ export async function locateLibraries(
     }
     const [shared, archive] = [false, true].map((isArchive) => files.find((file) => file.endsWith('.a') === isArchive));
     if (files.length > 0)
-      libraries.push({ word, shared, archive, lacksSoname: shared ? lacksSoname(shared) : undefined });
+      libraries.push({
+        word,
+        shared,
+        archive,
+        lacksSoname: shared !== undefined && shared !== word && lacksSoname(shared),
+      });
   }
   return { libraries, places };
 }
