@@ -1,7 +1,10 @@
 /** Runs each test in a process group of its own, and sees that nothing of it stays behind. */
 
+import { type ChildProcess, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { execa } from 'execa';
 import type { Environment } from '../../base/environment.js';
+import { errorCode } from '../../base/user-error.js';
 import {
   endProcesses,
   groupsFrom,
@@ -76,25 +79,15 @@ export class Supervisor {
     const [program = '', ...args] = safeToSpawn(command);
     const older = this.present;
     const startedAt = activeTime();
-    // execa's types know only the first few descriptors.
-    const stdio = ['ignore', output as 3, output as 3] as const;
-    const subprocess = execa(program, args, {
-      cwd: this.cwd,
-      env,
-      extendEnv: false,
-      stdio,
-      detached: true,
-      reject: false,
-      buffer: false,
-    });
-    const { pid } = subprocess;
-    if (pid === undefined)
-      return {
-        verdict: 'failed',
-        cause: cannotStart(program, (await subprocess).code),
-        seconds: 0,
-        leftovers: undefined,
-      };
+    let subprocess: ChildProcess;
+    try {
+      // Not execa, whose own work for each process takes a third as long as a quick test.
+      subprocess = spawn(program, args, { cwd: this.cwd, env, stdio: ['ignore', output, output], detached: true });
+      if (subprocess.pid === undefined) await once(subprocess, 'spawn');
+    } catch (error) {
+      return { verdict: 'failed', cause: cannotStart(program, errorCode(error)), seconds: 0, leftovers: undefined };
+    }
+    const pid = Number(subprocess.pid);
     this.noteGroup(-pid, true);
 
     const writers = (): number[] => {
@@ -111,7 +104,7 @@ export class Supervisor {
     const interrupt = (): void => stop('interrupted', 'interrupted');
     this.interrupters.add(interrupt);
     const timers = [after(slowAfter, onSlow), ...(timeout ? [after(timeout, () => stop('failed', 'timed out'))] : [])];
-    const { exitCode, signal } = await subprocess;
+    const [exitCode, signal] = (await once(subprocess, 'exit')) as [number | null, NodeJS.Signals | null];
     const seconds = (activeTime() - startedAt) / 1000;
     for (const cancel of timers) cancel();
     this.interrupters.delete(interrupt);
