@@ -36,8 +36,6 @@ export interface BuildCommand {
   readonly flags: BuildFlags;
   /** For the program or the tests. */
   readonly args?: readonly string[];
-  /** Follows a good build, while the project is still open. Returns the exit code. */
-  readonly afterwards?: (session: Session) => Promise<number>;
   /** Runs in place of the build, while the project is open, and calls `build` itself. Returns the exit code. */
   readonly around?: (session: Session, build: () => Promise<number>) => Promise<number>;
 }
@@ -184,7 +182,6 @@ function buildOnce(command: RunningCommand, interrupts: Interrupts): Promise<num
       view.finish(result);
       if (params.timings) await reportTimings(command, result);
       if (result.cancelled) note('the build was cancelled');
-      if (result.ok && command.afterwards) return command.afterwards(session);
       const code = result.cancelled ? 1 : await followUp(command, result, interrupts);
       return interrupts.exitCode ?? code;
     };

@@ -3,8 +3,6 @@
 import { ListFilter } from '../../base/list-memos.js';
 import { type Diagnostic, hasErrors, warning } from '../diagnostic.js';
 import type { Variant } from '../model.js';
-import type { World } from '../world/world.js';
-import { Finder } from './finder.js';
 import { libraryFlagsThatSpread, linkFlagsInCompiles, runtimesNotLinked } from './flag-mistakes.js';
 import { foldersForFiles, macrosAsActions, shellHabits, testsWithoutFiles } from './line-mistakes.js';
 import { nearMisses } from './name-mistakes.js';
@@ -29,18 +27,13 @@ function suspicionsAbout(variant: Variant): Suspicion[] {
 
 export class ProjectMistakes {
   private readonly suspected = new ListFilter((variant: Variant) => suspicionsAbout(variant).length > 0);
-  private finder: Finder | undefined;
 
-  find(outline: Outline, variants: readonly Variant[], where: Surroundings | World): Diagnostic[] {
+  find(outline: Outline, variants: readonly Variant[], { world, finder, toolchain }: Surroundings): Diagnostic[] {
     if (outline.targets.size === 0 && !hasErrors(outline.diagnostics)) {
       const span = outline.global.find(({ lines }) => lines.length > 0)?.lines[0]?.head;
       const hint = "put its lines in 'target NAME {' and '}', or 'load' the files that have one";
       return [warning(span, 'the project has no target', hint)];
     }
-    const { world, finder, toolchain } =
-      'finder' in where
-        ? where
-        : { world: where, finder: (this.finder ??= new Finder(where)), toolchain: { name: '' } };
     const answers = new Map<string, unknown>();
     const once = <T>(key: string, answer: () => T): T => {
       if (!answers.has(key)) answers.set(key, answer());
