@@ -60,6 +60,57 @@ needs('clangd')('with nothing built, clangd finds the database, the prelude and 
   t.regex(await project.run('clangd --check=main.cc'), /Loaded compilation database[^]*All checks completed, 0 errors/);
 });
 
+test("a header under include has its target's flags and is that target's, unless it is nearer to another", async (t) => {
+  const project = new Project(t, {
+    'default.rave':
+      target('include .\nadd FLAGS -DALL\nsources all.c', 'all') +
+      target('include include\nexport FLAGS -DKIT', 'kit') +
+      target('require kit\nsources tools/parse.c\nheaders include/listed.h\nadd FLAGS -DTOOL', 'tool'),
+    ...Object.fromEntries(
+      [
+        'all.c',
+        'misc/all.h',
+        'include/kit/parse.h',
+        'include/kit/part.inc',
+        'include/listed.h',
+        'tools/parse.c',
+        'tools/own.h',
+      ].map((file) => [file, '']),
+    ),
+  });
+  await project.run('rave gen -b build');
+  const headers = database(project).filter(({ file }) => !file.endsWith('.c'));
+  t.deepEqual(
+    headers.map(({ file, arguments: words }) => [
+      file.slice(project.root.length + 1),
+      ...words.filter((word) => word.startsWith('-D')),
+    ]),
+    [
+      ['include/listed.h', '-DKIT', '-DTOOL'],
+      ['misc/all.h', '-DALL'],
+      ['include/kit/parse.h', '-DKIT'],
+    ],
+  );
+  const client = await project.daemon();
+  for (const [file, owner] of Object.entries({
+    'include/kit/parse.h': 'kit',
+    'misc/all.h': 'all',
+    'tools/own.h': 'tool',
+  }))
+    t.deepEqual((await client.call('owners', { file })).owners, [owner]);
+});
+
+test('rave gen names the generated headers that only a build makes', async (t) => {
+  const lines = 'generate version.h "echo > ${out}"\nconfigure config.h.in config.h';
+  const project = new Project(t, app(lines, { 'config.h.in': '' }));
+  const advice = "rave: an editor finds the generated header version.h only after 'rave build app'";
+  t.is(await project.run('rave gen'), advice);
+  await project.daemon();
+  t.is(await project.run('rave gen'), advice);
+  await project.run('rave build app');
+  t.is(await project.run('rave gen'), '');
+});
+
 needs('clangd')("a header that a target lists gets that target's flags and language in clangd", async (t) => {
   const demands = (condition) => `#if !(${condition})\n#error wrong flags\n#endif\n`;
   const headers = {

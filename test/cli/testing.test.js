@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { PassThrough } from 'node:stream';
 import { execa } from 'execa';
 import { runTests } from '../../src/steps/tests/runner.ts';
@@ -114,6 +115,100 @@ for (const [run, what, start] of [
   });
 }
 
+test('a signal stops a run of instant tests at once', async (t) => {
+  const project = new Project(t, {
+    'default.rave': target('tests *.c'),
+    ...Object.fromEntries([...'abcdefgh'].map((name) => [`${name}.c`, '#include "marks.h"'])),
+    'marks.h': `#include <signal.h>
+#include <stdio.h>
+#include <unistd.h>
+int main(void) { FILE* f = fopen("ran", "a"); fputs(".", f); fflush(f); if (ftell(f) >= 40 && !symlink("x", "sent")) kill(getppid(), SIGTERM); }`,
+  });
+  t.is((await project.try('rave test -j8 --repeat 50')).exitCode, 143);
+  t.true(project.read('ran').length < 80);
+});
+
+test('exit code 77 skips, in the summary and in JUnit too', async (t) => {
+  const project = scripted(t, { fine: '', absent: 'echo no device; exit 77' });
+  t.regex(
+    await project.run('rave test --junit report.xml'),
+    /^SKIP absent .*\nno device\n[^]*^1 passed, 0 failed, 1 skipped$/m,
+  );
+  t.regex(
+    project.read('report.xml'),
+    /<testsuites [^>]*failures="0" errors="0" skipped="1"[^]*<skipped message="">no device/,
+  );
+});
+
+test('each run has an empty TMPDIR that fits a socket, and only a failure keeps it', async (t) => {
+  const uses =
+    '[ -z "$(ls -A "$TMPDIR")" ] || exit; echo "$TMPDIR" >> used; mkdir -p "$TMPDIR/a/b"; chmod 500 "$TMPDIR/a"';
+  const project = scripted(t, { good: uses, bad: 'touch "$TMPDIR/clue"; exit 1' });
+  const long = project.path(`../${'long'.repeat(20)}`);
+  fs.mkdirSync(long);
+  const output = await project.fails('rave test --repeat 2', { env: { TMPDIR: long } });
+  const kept = [...output.matchAll(/^ {2}TMPDIR: (.*)/gm)].map(([, folder]) => folder);
+  project.afterwards(() => kept.forEach((folder) => project.remove(folder)));
+  t.deepEqual(
+    kept.map((folder) => fs.readdirSync(folder)),
+    [['clue'], ['clue']],
+  );
+  t.is(new Set(project.lines('used')).size, 2);
+  t.deepEqual(
+    project.lines('used').filter((folder) => folder.length > 63 || project.has(folder)),
+    [],
+  );
+});
+
+test("a sanitizer's report fails a test, unless the user's options say to go on", async (t) => {
+  const project = new Project(t, {
+    'default.rave': target('add FLAGS -fsanitize=undefined\nadd LN_FLAGS -fsanitize=undefined\ntests overflow.c'),
+    'overflow.c': 'volatile int n = 0x7fffffff;\nint main(void) { n = n + 1; return 0; }',
+  });
+  t.regex(await project.fails('rave test'), /FAIL overflow.c .*\n.*runtime error/);
+  await project.fails('rave test --env UBSAN_OPTIONS=verbosity=0');
+  await project.run('rave test --env UBSAN_OPTIONS=halt_on_error=0');
+  await project.run('rave test', { env: { UBSAN_OPTIONS: 'halt_on_error=0' } });
+});
+
+test('the manifest grows with tests plus sources', async (t) => {
+  const sizeWith = async (count) => {
+    const files = Array.from({ length: count }, (_, index) => [
+      [`src/${index}.c`, ''],
+      [`tests/${index}.c`, ''],
+    ]);
+    const lines = 'sources src/*.c\nstatic_library t\ntests tests/*.c';
+    return (await evaluate(t, { 'default.rave': target(lines), ...Object.fromEntries(files.flat()) })).manifest.length;
+  };
+  t.true((await sizeWith(200)) < 12 * (await sizeWith(20)));
+});
+
+test('for_tests gives the test programs their own sources, flags and targets', async (t) => {
+  const project = new Project(t, {
+    'default.rave':
+      target(
+        `sources lib.c\nstatic_library t\ntests tests/*.c
+for_tests {\nrequire fake\nsources tests/helper.c tests/more.cc\ninclude support\nadd FLAGS -DTESTING=4\nlibraries m\nset RAVE_RUN_ENV A=1\n}`,
+      ) +
+      target('require t\nsources fake.c\nheaders fake.h', 'fake') +
+      target('require t\nsources app.c\nexecutable app', 'app'),
+    'lib.c': '#ifdef TESTING\n#error\n#endif\nint lib(void) { return 1; }',
+    'app.c': 'int lib(void);\nint fake(void) { return 0; }\nint main(void) { return lib() - 1; }',
+    'fake.c': 'int lib(void);\nint fake(void) { return lib() + 1; }',
+    'fake.h': 'int fake(void);',
+    'support/check.h': '#include <math.h>\n#include <stdlib.h>\n#include <fake/fake.h>\nint helper(void), more(void);',
+    'tests/helper.c':
+      '#include <check.h>\nvolatile double cube = 27;\nint helper(void) { return cbrt(cube) + 0.5 + TESTING; }',
+    'tests/more.cc': 'extern "C" int more() { return *new int(TESTING); }',
+    'tests/one.c': '#include <check.h>\nint main(void) { return fake() + helper() + more() != 13 || !getenv("A"); }',
+    'tests/two.c': '#include <check.h>\nint main(void) { return helper() != 7; }',
+  });
+  t.notRegex(await project.run('rave build app'), /fake|tests/);
+  const output = await project.run('rave test');
+  t.regex(output, /^2 passed, 0 failed$/m);
+  t.is(output.match(/Compile tests\/helper.c/g).length, 1);
+});
+
 test('a slow test is named while it runs', async (t) => {
   const project = new Project(t);
   const stream = new PassThrough().on('data', (text) => project.write({ [String(text).slice(0, 4)]: text }));
@@ -217,6 +312,23 @@ needs('ninja')('RAVE_RUNNER goes before the program of a run and of tests', asyn
   const project = new Project(t, app(`set RAVE_RUNNER "echo 'a  b'"\ntests src/main.c`));
   t.is(await project.output('rave run app -- x'), `a  b ${project.built('app')} x`);
   for (const command of ['ninja app/run', 'rave test -v']) t.regex(await project.run(command), /^a {2}b \//m);
+});
+
+needs('ninja')("RAVE_RUNNER falls back to each command's own environment, and is not remembered", async (t) => {
+  const lines = `tests src/main.c\ntest command "\${RAVE_RUNNER} '\${executable}'"`;
+  const project = new Project(t, app(lines));
+  const env = { RAVE_RUNNER: 'echo wrapped' };
+  await project.run('rave gen', { env });
+  t.notRegex(project.manifest + project.read('.rave/state.json'), /wrapped/);
+  for (const command of ['rave run', 'ninja app/run']) {
+    t.regex(await project.run(command, { env }), /^wrapped \/.*app$/m);
+    t.notRegex(await project.run(command), /wrapped/);
+  }
+  await project.run('ninja app/test', { env: { RAVE_RUNNER: 'true' } });
+  t.regex(await project.fails('ninja app/test', { env: { RAVE_RUNNER: 'false' } }), /0 passed, 2 failed/);
+  t.is((await project.run('rave test -v', { env })).match(/^wrapped \//gm).length, 2);
+  project.edit('default.rave', 'tests src', 'set RAVE_RUNNER ""\ntests src');
+  t.notRegex(await project.run('rave run', { env }), /wrapped/);
 });
 
 onLinux('a program for another machine is never read as a script, and the failure names RAVE_RUNNER', async (t) => {

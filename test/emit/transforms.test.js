@@ -81,6 +81,27 @@ test('a Latin-1 byte in what users would read is refused with its place', async 
   t.regex(await project.fails('rave build'), /r\/a.strings:2:13: error: this is not valid UTF-8/);
 });
 
+test('a plist is read in the encoding that it declares', async (t) => {
+  const xml = (encoding, text) => `<?xml version="1.0" encoding="${encoding}"?>\n<a>${text}</a>`;
+  const bytes = (encoding, text) => Buffer.from(xml(encoding, text), 'latin1');
+  const { project, result } = bundleOf(
+    t,
+    {
+      'a-Info.plist': bytes('windows-1251', '\xc4\xe0 ${A}'),
+      // The second byte of this character is a brace.
+      'b-Info.plist': bytes('Shift_JIS', '\x96\x7b${A}'),
+      'c.strings': bytes('windows-1252', '\x80 ${A}'),
+    },
+    'set A Я',
+  );
+  await project.run('rave build');
+  t.deepEqual(result('a-Info.plist', null), bytes('windows-1251', '\xc4\xe0 &#1071;'));
+  t.deepEqual(result('b-Info.plist', null), bytes('Shift_JIS', '\x96\x7b&#1071;'));
+  t.is(result('c.strings', 'utf16le'), `\ufeff${xml('UTF-16', '€ Я')}`);
+  project.write({ 'r/b-Info.plist': bytes('Shift_JIS', '\x96') });
+  t.regex(await project.fails('rave build'), /b-Info.plist:2:4: error: this is not valid shift_jis/);
+});
+
 test("Markdown templates get the head's keys as text, and are dependencies", async (t) => {
   const { project, result } = bundleOf(
     t,
