@@ -23,7 +23,7 @@ function escaped(text: string): string {
 
 /** For an item of a property's list, where `$<` would start an expression. */
 function item(text: string): string {
-  return escaped(text).replaceAll('\\$<', '$<1:\\$><').replaceAll(';', '$<SEMICOLON>');
+  return escaped(text).replaceAll('\\$<', '$<1:\\$><').replaceAll(';', '\\;');
 }
 
 const shellText = (flag: Flag): string => flag.map(quote).join(' ');

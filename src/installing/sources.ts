@@ -33,14 +33,18 @@ function targetOf(file: string): string[] {
 /** For each source that is a link to another of these: what its installed link holds. */
 export function linksAmong(root: string, placements: readonly Placement[]): Map<Placement, string> {
   const sourceOf = ({ tree }: Placement): string => identify(joinPath(root, tree.path));
-  const places = new Map<string, string[]>();
+  // A file in a linked directory is also known by its own path, which is the one to lead to.
+  const isDirect = (placement: Placement): boolean => sourceOf(placement) === joinPath(root, placement.tree.path);
+  const places = new Map<string, Placement[]>();
   for (const placement of placements)
-    if (filesIn(placement.tree).length > 0) addTo(places, sourceOf(placement), placement.to);
+    if (filesIn(placement.tree).length > 0) addTo(places, sourceOf(placement), placement);
 
   const links = new Map<Placement, string>();
   for (const placement of placements) {
     const chain = [...reach([sourceOf(placement)], targetOf)].slice(1);
-    const [nearest] = (chain.map((file) => places.get(file)).find(Boolean) ?? [])
+    const copies = chain.map((file) => places.get(file)).find(Boolean) ?? [];
+    const [nearest] = (copies.some(isDirect) ? copies.filter(isDirect) : copies)
+      .map(({ to }) => to)
       .filter((to) => to !== placement.to)
       .map((to) => path.relative(directoryName(placement.to), to) || '.')
       .sort((a, b) => a.split('/').length - b.split('/').length);
