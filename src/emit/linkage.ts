@@ -101,14 +101,6 @@ export class Linkage {
     return unique(linked.filter((each) => each !== variant && isShared(each)));
   }
 
-  /** The shared libraries that a product needs and does not bring along, those of the binaries in its bundle included. */
-  loadedFromOutside(variant: Variant): Variant[] {
-    const isInside = (other: Variant): boolean =>
-      variant.slices[0].prefix !== undefined && this.copiesOf(other).some(({ group }) => group === variant.label);
-    const binaries = [variant, ...(variant.slices[0].prefix ? this.graph.variants.filter(isInside) : [])];
-    return binaries.flatMap((each) => this.sharedLibrariesOf(each)).filter((library) => !isInside(library));
-  }
-
   /** Where bundles and installations have the binary. */
   copiesOf({ label }: Variant): readonly Copy[] {
     return this.copies.get(label) ?? [];

@@ -69,7 +69,8 @@ export function addedRunPaths(linkage: Linkage, variant: Variant | undefined, ho
   const own = variant ? linkage.copiesOf(variant) : [];
   const built: string[] = [];
   const copied: string[] = [];
-  let loadsFromOutside = directories.length > 0;
+  // Only a bundle takes its own copies along when it is installed.
+  let loadsFromOutside = directories.length > 0 || !variant?.slices[0].prefix;
   for (const library of loads.shared) {
     const copies = linkage.copiesOf(library);
     // A product that has its own copy loads that one.

@@ -85,7 +85,11 @@ get_filename_component(${own}_prefix "\${CMAKE_CURRENT_LIST_DIR}/${escaped(path.
 
   private finding({ spec, cmake }: Package, index: number): string {
     if (cmake) {
-      const components = cmake.components.length > 0 ? ['COMPONENTS', ...cmake.components] : [];
+      // Older versions of find_dependency pass over a package that is found already, so one call has all its components.
+      const alike = this.packages.filter((each) => each.cmake?.name === cmake.name);
+      if (alike[0]?.spec !== spec) return '';
+      const parts = unique(alike.flatMap((each) => each.cmake?.components ?? []));
+      const components = parts.length > 0 ? ['COMPONENTS', ...parts] : [];
       return `find_dependency(${[cmake.name, ...components].map((each) => `"${escaped(each)}"`).join(' ')})\n`;
     }
     // CMake wants each comparison in one word.

@@ -99,10 +99,11 @@ export class InstallRecord {
       throw new UserError(`${this.file} is damaged, or from a newer rave; upgrade, or delete it and install again`);
   }
 
-  /** `raveFiles` are from `root`. */
-  save(root: string, raveFiles: readonly string[]): void {
+  /** Adds the files that were just installed. `raveFiles` are from `root`. */
+  save(installed: readonly string[], root: string, raveFiles: readonly string[]): void {
     const { prefix, files, directories } = this;
     this.check();
+    for (const file of installed) files.set(file, contentDigest(file));
     makeDirectory(recordDirectory(prefix), (made) => directories.add(made));
     // Whichever project goes last removes a directory that they share.
     const used = [this.file, ...files.keys()];

@@ -40,13 +40,16 @@ function optionsFor(place: Place, typed: ChosenPlaces): Record<'remembered' | 'w
   return { remembered, wanted: settingsFor(place, { prefix: typed.prefix, libdir }, { quiet: true }).options };
 }
 
+const REASONS = new Map([
+  ['EACCES', 'permission denied; use sudo, or another --prefix'],
+  ['EISDIR', 'a directory is in its place; remove that first'],
+]);
+
 function attempt<T>(verb: string, file: string, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    const reason =
-      errorCode(error) === 'EACCES' ? 'permission denied; use sudo, or another --prefix' : describeError(error);
-    throw new UserError(`cannot ${verb} ${file}: ${reason}`);
+    throw new UserError(`cannot ${verb} ${file}: ${REASONS.get(errorCode(error) ?? '') ?? describeError(error)}`);
   }
 }
 
@@ -54,6 +57,7 @@ function putAll({ root, here }: Place, plan: InstallPlan, prefix: string, dryRun
   const { DESTDIR = '' } = process.env;
   // What is staged is for a package manager, which keeps its own list.
   const record = dryRun || DESTDIR ? undefined : InstallRecord.of(prefix, root);
+  const installed: string[] = [];
   try {
     for (const item of plan.items) {
       const file = path.resolve(here, path.join(DESTDIR, path.join(prefix, item.to)));
@@ -61,13 +65,13 @@ function putAll({ root, here }: Place, plan: InstallPlan, prefix: string, dryRun
         if (dryRun) return;
         makeDirectory(directoryName(file), (made) => record?.directories.add(made));
         putInPlace(root, item, file);
-        record?.files.set(file, contentDigest(file));
+        installed.push(file);
       });
       print(`${dryRun ? 'Would install' : 'Installed'} ${file}${'link' in item ? ` -> ${item.link}` : ''}`);
     }
   } finally {
     try {
-      if (record?.files.size) record.save(root, plan.files);
+      if (installed.length > 0) record?.save(installed, root, plan.files);
     } catch (error) {
       note(`warning: 'rave uninstall' will not know of these files: ${describeError(error)}`);
     }
