@@ -32,7 +32,7 @@ export interface CMakeTarget {
   readonly artifacts?: readonly { readonly path: string }[];
   readonly sources: readonly { readonly path: string; readonly isGenerated?: boolean }[];
   readonly compileGroups?: readonly CompileGroup[];
-  readonly link?: { readonly commandFragments?: readonly Fragment[] };
+  readonly link?: { readonly language: string; readonly commandFragments?: readonly Fragment[] };
   readonly dependencies?: readonly { readonly id: string }[];
 }
 
