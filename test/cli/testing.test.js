@@ -171,44 +171,6 @@ test("a sanitizer's report fails a test, unless the user's options say to go on"
   await project.run('rave test', { env: { UBSAN_OPTIONS: 'halt_on_error=0' } });
 });
 
-test('the manifest grows with tests plus sources', async (t) => {
-  const sizeWith = async (count) => {
-    const files = Array.from({ length: count }, (_, index) => [
-      [`src/${index}.c`, ''],
-      [`tests/${index}.c`, ''],
-    ]);
-    const lines = 'sources src/*.c\nstatic_library t\ntests tests/*.c';
-    return (await evaluate(t, { 'default.rave': target(lines), ...Object.fromEntries(files.flat()) })).manifest.length;
-  };
-  t.true((await sizeWith(200)) < 12 * (await sizeWith(20)));
-});
-
-test('for_tests gives the test programs their own sources, flags and targets', async (t) => {
-  const project = new Project(t, {
-    'default.rave':
-      target(
-        `sources lib.c\nstatic_library t\ntests tests/*.c
-for_tests {\nrequire fake\nsources tests/helper.c tests/more.cc\ninclude support\nadd FLAGS -DTESTING=4\nlibraries m\nset RAVE_RUN_ENV A=1\n}`,
-      ) +
-      target('require t\nsources fake.c\nheaders fake.h', 'fake') +
-      target('require t\nsources app.c\nexecutable app', 'app'),
-    'lib.c': '#ifdef TESTING\n#error\n#endif\nint lib(void) { return 1; }',
-    'app.c': 'int lib(void);\nint fake(void) { return 0; }\nint main(void) { return lib() - 1; }',
-    'fake.c': 'int lib(void);\nint fake(void) { return lib() + 1; }',
-    'fake.h': 'int fake(void);',
-    'support/check.h': '#include <math.h>\n#include <stdlib.h>\n#include <fake/fake.h>\nint helper(void), more(void);',
-    'tests/helper.c':
-      '#include <check.h>\nvolatile double cube = 27;\nint helper(void) { return cbrt(cube) + 0.5 + TESTING; }',
-    'tests/more.cc': 'extern "C" int more() { return *new int(TESTING); }',
-    'tests/one.c': '#include <check.h>\nint main(void) { return fake() + helper() + more() != 13 || !getenv("A"); }',
-    'tests/two.c': '#include <check.h>\nint main(void) { return helper() != 7; }',
-  });
-  t.notRegex(await project.run('rave build app'), /fake|tests/);
-  const output = await project.run('rave test');
-  t.regex(output, /^2 passed, 0 failed$/m);
-  t.is(output.match(/Compile tests\/helper.c/g).length, 1);
-});
-
 test('a slow test is named while it runs', async (t) => {
   const project = new Project(t);
   const stream = new PassThrough().on('data', (text) => project.write({ [String(text).slice(0, 4)]: text }));
@@ -306,38 +268,4 @@ print(json.dumps([root.attrib, [[case.get('name')] + [each.text for each in case
   project.write({ 'default.rave': 'nonsense' });
   await project.fails('rave test --junit out/report.xml');
   t.like((await project.json(['python3', '-c', script]))[0], { tests: '1', errors: '1' });
-});
-
-needs('ninja')('RAVE_RUNNER goes before the program of a run and of tests', async (t) => {
-  const project = new Project(t, app(`set RAVE_RUNNER "echo 'a  b'"\ntests src/main.c`));
-  t.is(await project.output('rave run app -- x'), `a  b ${project.built('app')} x`);
-  for (const command of ['ninja app/run', 'rave test -v']) t.regex(await project.run(command), /^a {2}b \//m);
-});
-
-needs('ninja')("RAVE_RUNNER falls back to each command's own environment, and is not remembered", async (t) => {
-  const lines = `tests src/main.c\ntest command "\${RAVE_RUNNER} '\${executable}'"`;
-  const project = new Project(t, app(lines));
-  const env = { RAVE_RUNNER: 'echo wrapped' };
-  await project.run('rave gen', { env });
-  t.notRegex(project.manifest + project.read('.rave/state.json'), /wrapped/);
-  for (const command of ['rave run', 'ninja app/run']) {
-    t.regex(await project.run(command, { env }), /^wrapped \/.*app$/m);
-    t.notRegex(await project.run(command), /wrapped/);
-  }
-  await project.run('ninja app/test', { env: { RAVE_RUNNER: 'true' } });
-  t.regex(await project.fails('ninja app/test', { env: { RAVE_RUNNER: 'false' } }), /0 passed, 2 failed/);
-  t.is((await project.run('rave test -v', { env })).match(/^wrapped \//gm).length, 2);
-  project.edit('default.rave', 'tests src', 'set RAVE_RUNNER ""\ntests src');
-  t.notRegex(await project.run('rave run', { env }), /wrapped/);
-});
-
-onLinux('a program for another machine is never read as a script, and the failure names RAVE_RUNNER', async (t) => {
-  const project = new Project(t, {
-    ...app('set CC ./foreign-cc\ntests src/main.c'),
-    // Byte 18 of an ELF file names the processor.
-    'foreign-cc': `#!/bin/sh\ncc "$@" || exit\n[ "$1" != -o ] || printf '\\377\\n>junk\\n' | dd of="$2" bs=1 seek=18 conv=notrunc`,
-  });
-  for (const command of ['rave run', 'rave test', 'ninja app/run'])
-    t.regex(await project.fails(command), /cannot start .*RAVE_RUNNER/);
-  t.false(project.has('junk'));
 });

@@ -71,6 +71,8 @@ test('a condition that cannot change gets the line to write', (t) =>
     [condition('if $A=1')]: "write 'if $A == 1 {'",
     [condition('if ${A}>=2.1')]: "write 'if ${A} >= 2.1 {'",
     [condition('if ${A}&&${A}')]: 'one condition inside the other',
+    [condition('if A == b')]: "write 'if ${A} == b {'",
+    [condition('if ${A} {\n} else if ${B:-1} == 0')]: "write 'option B 1 ",
     [condition('if linux')]: "write 'platform linux {'",
     [condition('if $(A)')]: 'write ${A}',
     [condition('if "$(which x)"')]: "write 'capture NAME COMMAND'",
@@ -130,6 +132,9 @@ test('right lines get no warning', async (t) => {
     'add FLAGS -fsanitize=undefined -fsanitize-trap=all\ntests src/a.c',
     'add FLAGS -fsanitize=fuzzer-no-link\ntests src/a.c',
     'add FLAGS -fsanitize=address\n}\ntarget user {\nrequire t15\nadd LN_FLAGS -fsanitize=address\nexecutable user',
+    ...['if ${A} == b', 'if b != ${A}', 'if ${A} >= 2.10 {\n} else if "${A}" == "a == b" {\n} else'].map(condition),
+    '}\noption WITH_X ON "Uses $(X)"\nif ${WITH_X} {\ntarget x {\n}',
+    'sources src/*.c -O2',
     'sources src/*.mm *.{c,m}\ntests src/*.{c,cc} !src/a.c\ncxx_tests none/*.mm',
     '}\ntarget src other {\ntests ${target}/*.c',
   ];

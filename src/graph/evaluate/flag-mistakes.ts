@@ -4,6 +4,7 @@ import { addTo } from '../../base/lists.js';
 import { quote, splitWords, toShell } from '../../base/shell.js';
 import { reach } from '../../base/walk.js';
 import { type Span, warning } from '../diagnostic.js';
+import { environmentLinkFlags } from '../environment-flags.js';
 import { ownAssignments } from '../history.js';
 import { labelOf, type Slice, type Variant } from '../model.js';
 import { EXPORTABLE } from './assignments.js';
@@ -40,7 +41,9 @@ function flagsIn({ variables }: Slice, names: readonly string[], form: RegExp): 
 function linkWords({ variables, libraries, frameworks, packages }: Slice): string[] {
   const text = ['LN_FLAGS', 'CC', 'CXX'].map((name) => toShell(variables.get(name)?.marked ?? ''));
   return [
-    ...splitWords([...text, ...packages.map(({ linkFlags }) => linkFlags)].join(' ')),
+    ...splitWords(
+      [...text, environmentLinkFlags(variables, true), ...packages.map(({ linkFlags }) => linkFlags)].join(' '),
+    ),
     ...libraries.map(({ name }) => `-l${name}`),
     ...frameworks.flatMap(({ name }) => ['-framework', name]),
   ];

@@ -38,6 +38,7 @@ const LABELS = {
 class Runner {
   readonly results: TestResult[] = [];
   private readonly env = testEnvironment();
+  private turns = Promise.resolve();
   private printing = Promise.resolve();
 
   constructor(
@@ -47,14 +48,14 @@ class Runner {
 
   /** One test's runs never overlap, since they may use the same files. */
   async repeat(test: TestCase): Promise<void> {
-    const { repeat = 1, signal } = this.run;
+    const { repeat = 1 } = this.run;
     if (test.built === false) {
       this.results.push({ test, verdict: 'not run', cause: 'did not build', seconds: 0 });
       return this.print([this.line('not run', `${test.name}: did not build`)]);
     }
-    if (repeat === 1) return void (await this.once(test));
+    if (repeat === 1) return void ((await this.mayStart()) && (await this.once(test)));
     remove(repeatLogs(test.log));
-    for (let round = 1; round <= repeat && !signal.aborted; round++) {
+    for (let round = 1; round <= repeat && (await this.mayStart()); round++) {
       const log = `${repeatLogs(test.log)}/${round}.log`;
       if (await this.once({ ...test, name: `${test.name} #${round}`, log })) remove(log);
     }
@@ -67,6 +68,15 @@ class Runner {
         for (const chunk of part) await new Promise((resolve) => this.run.stream.write(chunk, resolve));
       }
     }));
+  }
+
+  /**
+   * One test starts in each turn of the event loop. A child's end arrives as a signal, and Node reads signals for as
+   * long as there are any, so starting the next test right there would keep it from the timers, and from Ctrl-C.
+   */
+  private async mayStart(): Promise<boolean> {
+    await (this.turns = this.turns.then(() => nextTurn()));
+    return !this.run.signal.aborted;
   }
 
   private line(kind: keyof typeof LABELS, text: string): string {
@@ -104,9 +114,6 @@ class Runner {
       return wentWell;
     } finally {
       log.close();
-      // A child's end arrives as a signal, and Node reads signals for as long as there are any. Starting the next test
-      // right here would keep it from ever getting to the timers, or to Ctrl-C.
-      await nextTurn();
     }
   }
 }

@@ -82,3 +82,37 @@ test("lldb gets a bundle's program itself, and the loader's variables as a setti
     '/a',
   ]);
 });
+
+needs('ninja')('RAVE_RUNNER goes before the program of a run and of tests', async (t) => {
+  const project = new Project(t, app(`set RAVE_RUNNER "echo 'a  b'"\ntests src/main.c`));
+  t.is(await project.output('rave run app -- x'), `a  b ${project.built('app')} x`);
+  for (const command of ['ninja app/run', 'rave test -v']) t.regex(await project.run(command), /^a {2}b \//m);
+});
+
+needs('ninja')("RAVE_RUNNER falls back to each command's own environment, and is not remembered", async (t) => {
+  const lines = `tests src/main.c\ntest command "\${RAVE_RUNNER} '\${executable}'"`;
+  const project = new Project(t, app(lines));
+  const env = { RAVE_RUNNER: 'echo wrapped' };
+  await project.run('rave gen', { env });
+  t.notRegex(project.manifest + project.read('.rave/state.json'), /wrapped/);
+  for (const command of ['rave run', 'ninja app/run']) {
+    t.regex(await project.run(command, { env }), /^wrapped \/.*app$/m);
+    t.notRegex(await project.run(command), /wrapped/);
+  }
+  await project.run('ninja app/test', { env: { RAVE_RUNNER: 'true' } });
+  t.regex(await project.fails('ninja app/test', { env: { RAVE_RUNNER: 'false' } }), /0 passed, 2 failed/);
+  t.is((await project.run('rave test -v', { env })).match(/^wrapped \//gm).length, 2);
+  project.edit('default.rave', 'tests src', 'set RAVE_RUNNER ""\ntests src');
+  t.notRegex(await project.run('rave run', { env }), /wrapped/);
+});
+
+onLinux('a program for another machine is never read as a script, and the failure names RAVE_RUNNER', async (t) => {
+  const project = new Project(t, {
+    ...app('set CC ./foreign-cc\ntests src/main.c'),
+    // Byte 18 of an ELF file names the processor.
+    'foreign-cc': `#!/bin/sh\ncc "$@" || exit\n[ "$1" != -o ] || printf '\\377\\n>junk\\n' | dd of="$2" bs=1 seek=18 conv=notrunc`,
+  });
+  for (const command of ['rave run', 'rave test', 'ninja app/run'])
+    t.regex(await project.fails(command), /cannot start .*RAVE_RUNNER/);
+  t.false(project.has('junk'));
+});
