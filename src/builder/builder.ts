@@ -8,6 +8,7 @@ import { takeBuildLock, withoutLock } from '../project/build-lock.js';
 import type { Snapshot } from '../project/outputs.js';
 import { problemLine } from '../project/problems.js';
 import type { Project } from '../project/project.js';
+import { finishStoring } from '../store/pending.js';
 import { Pause } from '../system/suspension.js';
 import { Bookkeeper } from './bookkeeper.js';
 import { Commentary, distinctProblems } from './commentary.js';
@@ -43,6 +44,7 @@ export function emptyResult(build: number): BuildResult {
     actions: [],
     remaining: null,
     standingWarnings: 0,
+    restored: 0,
   };
 }
 
@@ -108,6 +110,7 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
   async cancelAll(): Promise<void> {
     for (const build of this.active.keys()) build.cancel.abort();
     await Promise.allSettled(this.active.values());
+    await finishStoring();
   }
 
   async clean(params: Params<'clean'>, caller: Caller): Promise<number> {
@@ -179,6 +182,7 @@ export class Builder extends EventEmitter<{ state: [BuildState, Caller]; diagnos
         continue;
       }
       try {
+        await finishStoring();
         const result = await work(() => !signal.aborted && this.project.options.builddir === builddir);
         if (result !== undefined || signal.aborted) return result;
       } finally {

@@ -6,6 +6,8 @@ import { quote } from '../base/shell.js';
 import { type Caller, NO_WORK, type Problem } from '../ipc/protocol.js';
 import type { Work } from '../ledger/audit.js';
 import { descriptionOf, type Job } from '../ledger/jobs.js';
+import type { Ledger } from '../ledger/ledger.js';
+import { problemIn } from '../ninja/problems.js';
 import type { NinjaListener } from '../ninja/run.js';
 import { problemLine } from '../project/problems.js';
 
@@ -16,6 +18,8 @@ export class Commentary {
   readonly problems = new Map<string, Problem>();
   /** For each step that ninja reported, its warnings. */
   readonly warnings = new Map<Job, Problem[]>();
+  /** For each step that ninja reported, what it printed. */
+  readonly messages = new Map<Job, string>();
   /** What ninja printed from the first failure on. */
   failure = '';
   private total = 0;
@@ -47,24 +51,40 @@ export class Commentary {
       progress: (done, total, description) => {
         current = jobOf(description);
         if (current) this.warnings.set(current, []);
+        if (current) this.messages.set(current, '');
         this.total = before + total;
         const why = current && work.get(current)?.cause;
         const cause = why && this.secrets && redact(why, this.secrets);
         caller.notify('build/progress', { build, done: before + done, total: this.total, description, cause });
       },
       output: (text) => {
+        const earlier = current && this.messages.get(current);
+        if (current && earlier !== undefined) this.messages.set(current, earlier + text.replace(/^ninja: .*\n/gm, ''));
         if (this.failure ? this.failure.length < LONGEST_FAILURE : text.includes('FAILED: ')) this.failure += text;
         if (text !== NO_WORK || before === 0) this.say(text);
       },
       problem: (problem) => {
         const own = current && this.warnings.get(current);
         if (own && problem.severity === 'warning' && own.length < MOST_DIAGNOSTICS) own.push(problem);
-        const line = problemLine(problem);
-        if (this.problems.has(line) || this.problems.size >= MOST_DIAGNOSTICS) return;
-        this.problems.set(line, problem);
-        caller.notify('build/diagnostic', { build, ...problem });
+        this.report(problem);
       },
     };
+  }
+
+  /** What a restored step said when it ran. Its warnings stand as if it just had. */
+  replay({ key }: Job, messages: string, { warnings, root }: Ledger): void {
+    const problems = messages.split('\n').flatMap((line) => problemIn(line, root) ?? []);
+    if (messages) this.say(messages);
+    for (const problem of problems) this.report(problem);
+    if (problems.length > 0) warnings.set(key, problems.slice(0, MOST_DIAGNOSTICS));
+    else warnings.delete(key);
+  }
+
+  private report(problem: Problem): void {
+    const line = problemLine(problem);
+    if (this.problems.has(line) || this.problems.size >= MOST_DIAGNOSTICS) return;
+    this.problems.set(line, problem);
+    this.caller.notify('build/diagnostic', { build: this.build, ...problem });
   }
 }
 

@@ -5,13 +5,17 @@ import { redact } from '../base/secrets.js';
 import type { Plan } from '../emit/plan.js';
 import type { BuildParams, BuildResult, Problem, StepReport } from '../ipc/protocol.js';
 import type { Audit } from '../ledger/audit.js';
-import { type Closure, closureOf } from '../ledger/jobs.js';
+import { type Closure, closureOf, type Job, jobsOf } from '../ledger/jobs.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { holdingLock } from '../project/build-lock.js';
 import type { Snapshot } from '../project/outputs.js';
 import { problemLine } from '../project/problems.js';
+import { isOurs, placeOfStore } from '../store/place.js';
+import { isToolStep } from '../store/storable.js';
+import { Store } from '../store/store.js';
 import type { Pause } from '../system/suspension.js';
 import { type Commentary, distinctProblems } from './commentary.js';
+import { Restoring } from './restoring.js';
 import { Rounds } from './rounds.js';
 import type { Selection } from './selection.js';
 import { finishedSteps, foreseenSteps, linkerAdvice } from './step-reports.js';
@@ -36,6 +40,19 @@ export function standingWarnings({ warnings }: Ledger, plan: Plan, closure?: Clo
   return distinctProblems([...warnings].flatMap(([key, own]) => ((keys?.has(key) ?? plan.producerOf(key)) ? own : [])));
 }
 
+/** The outputs of the named actions and objects, and of the named targets' own compiles, archives and links. */
+function forcedBy({ names, actions }: Selection, plan: Plan): string[] {
+  const named = names.flatMap((name) => plan.buildables.get(name) ?? []).filter(({ kind }) => kind === 'product');
+  const own = plan.variants
+    .filter(({ variant }) => named.some(({ target, config }) => target === variant.name && config === variant.config))
+    .flatMap(({ compiles, edges }) => [...compiles, ...edges].flatMap(jobsOf).filter(isToolStep));
+  return [
+    ...actions.map(({ output }) => output),
+    ...names.filter((name) => !plan.buildables.has(name)),
+    ...own.map(({ key }) => key),
+  ];
+}
+
 /** `isSettled` says that the same build would now find nothing to do. */
 export async function execute(execution: Execution): Promise<{ outcome: Outcome; isSettled: boolean }> {
   const { root, snapshot, selection, params, env, audit, commentary, signal, pause } = execution;
@@ -44,19 +61,28 @@ export async function execute(execution: Execution): Promise<{ outcome: Outcome;
   const { nodes, names, needTerminal, tests, actions } = selection;
   const keepGoing = params.keepGoing ?? (params.goal === 'test' ? 0 : undefined);
   const call = { ...params, keepGoing, root, builddir, pause, env: holdingLock(env, builddir) };
-  const forced = params.force ? actions.map(({ output }) => output) : [];
-  const rounds = new Rounds({ snapshot, audit, call, commentary, signal, forced });
+  const forced = new Set(params.force ? forcedBy(selection, plan) : []);
+  const place = placeOfStore(env, root);
+  const store = place && isOurs(place) ? new Store(place, audit) : undefined;
+  const restoring = store && new Restoring({ store, audit, commentary, signal, params, forced });
+  const rounds = new Rounds({ snapshot, audit, call, commentary, signal, forced, restoring });
+  const restored = restoring?.restored ?? new Map<Job, string>();
   const show = (steps: StepReport[]): StepReport[] =>
     steps.map((step) => ({ ...step, cause: redact(step.cause, snapshot.graph.secrets) }));
 
   if (params.dryRun) {
-    const work = await rounds.foresee(closureOf(plan, [...(nodes ?? names), ...needTerminal]));
-    const steps = foreseenSteps([...work].map(([job, { cause }]) => [job, cause]));
-    return { outcome: { ok: true, steps: show(steps) }, isSettled: false };
+    const closure = closureOf(plan, [...(nodes ?? names), ...needTerminal]);
+    const work = await rounds.foresee(closure);
+    await restoring?.sort(closure, work, new Set());
+    const steps = foreseenSteps(
+      [...work].map(([job, { cause }]) => [job, cause]),
+      restored,
+    );
+    return { outcome: { ok: true, steps: show(steps), restored: restored.size }, isSettled: false };
   }
 
   const closure = closureOf(plan, nodes ?? names);
-  const ok = await rounds.build(closure, nodes);
+  const ok = await rounds.build(closure, nodes).finally(() => store?.close());
   const steps = params.why || params.timings ? finishedSteps(audit, rounds.causes) : undefined;
   // After a failure, the programs on disk under these names are old.
   const unbuilt = ok || tests.length === 0 || signal.aborted ? [] : [...(await rounds.foresee(closure)).keys()];
@@ -72,14 +98,15 @@ export async function execute(execution: Execution): Promise<{ outcome: Outcome;
       : [];
   const outcome: Outcome = {
     ok,
-    diagnostics: [...commentary.problems.values(), ...standing, ...hints],
+    diagnostics: [...commentary.problems.values(), ...standing, ...hints, ...(restoring?.differences ?? [])],
+    restored: restored.size,
     standingWarnings: standing.length,
     programs: ok ? selection.programs : [],
     tests: tests.map((test) => ({ ...test, built: !unbuilt.some(({ key }) => key === test.program) })),
     actions: ok ? actions : [],
     remaining: manifest ? { targets: needTerminal, builddir, manifest } : null,
-    steps: steps && show([...steps, ...foreseenSteps(rounds.causes)]),
+    steps: steps && show([...foreseenSteps(restored, restored), ...steps, ...foreseenSteps(rounds.causes)]),
     advice: steps && params.timings ? linkerAdvice(steps, audit.ledger, env) : undefined,
   };
-  return { outcome, isSettled: rounds.isSettled && !manifest };
+  return { outcome, isSettled: rounds.isSettled && !manifest && !params.force && !params.verify };
 }

@@ -60,7 +60,7 @@ export async function gatherReceipt(
   const programs = [...named('program'), ...world.programsFound().keys()];
   const standing = result.diagnostics.filter(({ origin }) => origin === 'compiler').length;
   return {
-    result: { ...result, standingWarnings: standing, steps: undefined, advice: undefined },
+    result: { ...result, standingWarnings: standing, restored: 0, steps: undefined, advice: undefined },
     stamps,
     held: Object.fromEntries(world.variablesRead()),
     variables: Object.fromEntries(named('variable').map((name) => [name, env[name]])),

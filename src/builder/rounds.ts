@@ -14,6 +14,7 @@ import { runNinja } from '../ninja/run.js';
 import type { Snapshot } from '../project/outputs.js';
 import { replaceFile } from '../system/files.js';
 import type { Commentary } from './commentary.js';
+import type { Restoring } from './restoring.js';
 import { withSmallManifest } from './small-manifest.js';
 
 /**
@@ -32,7 +33,9 @@ export interface RoundParts {
   readonly commentary: Commentary;
   readonly signal: AbortSignal;
   /** The outputs of steps that are to run once, stale or not. */
-  readonly forced: readonly string[];
+  readonly forced: Set<string>;
+  /** Undefined where the store is off. */
+  readonly restoring: Restoring | undefined;
 }
 
 export class Rounds {
@@ -47,25 +50,51 @@ export class Rounds {
 
   /** Returns whether it succeeded. `nodes` are for ninja, where rules of the user's own make it read the whole manifest. */
   async build(closure: Closure, nodes: readonly string[] | undefined): Promise<boolean> {
-    const { audit, snapshot, commentary, signal } = this.parts;
+    const { audit, snapshot, commentary, signal, restoring, call } = this.parts;
     const isWhole = snapshot.graph.hasLocalManifest && nodes?.length !== 0;
     const tries = new Map<Job, number>();
-    for (let round = 0; !signal.aborted; round++) {
+    const failed = new Set<Job>();
+    for (let hasRun = false; !signal.aborted;) {
       const verdicts = await this.verdicts(closure, this.done);
       for (const job of waitingForTheirOwnRun(verdicts.keys(), audit.ledger)) verdicts.delete(job);
-      const work = audit.work(closure.jobs, verdicts);
-      if (work.size === 0 && !(isWhole && round === 0)) {
-        if (round === 0 && this.causes.size === 0 && nodes?.length !== 0) commentary.say(NO_WORK);
-        this.isSettled = !isWhole && this.done.size === 0;
+      const all = audit.work(closure.jobs, verdicts);
+      const restored = restoring?.restored.size ?? 0;
+      const sorted = await this.afterStore(closure, all, failed);
+      // What follows a restored step is judged anew.
+      if ((restoring?.restored.size ?? 0) > restored || signal.aborted) continue;
+      const work = isWhole ? all : sorted;
+      if (work.size === 0 && (hasRun || !isWhole)) {
+        if (!hasRun && restored === 0 && nodes?.length !== 0) commentary.say(NO_WORK);
+        this.isSettled = !isWhole && this.done.size + all.size === 0;
         break;
       }
-      if (!(await this.round(closure, work, isWhole ? (nodes ?? []) : undefined))) return false;
+      hasRun = true;
+      const unfinished = await this.round(closure, work, isWhole ? (nodes ?? []) : undefined);
+      if (unfinished && (work.size === all.size || (call.keepGoing ?? 1) === 1)) return false;
+      for (const job of unfinished ?? []) failed.add(job);
       for (const [job, { follows }] of work) {
         if (!follows) tries.set(job, (tries.get(job) ?? 0) + 1);
-        if (tries.get(job) === MOST_TRIES) this.done.add(job);
+        if (tries.get(job) === MOST_TRIES && !failed.has(job)) this.done.add(job);
       }
     }
-    return !signal.aborted;
+    return !signal.aborted && failed.size === 0;
+  }
+
+  /** Restores what the store has, and returns what ninja is to run now. */
+  private async afterStore(closure: Closure, work: Work, failed: ReadonlySet<Job>): Promise<Work> {
+    const { audit, restoring, snapshot, call, signal } = this.parts;
+    const { log, deps } = audit.ledger;
+    if (!restoring || work.size === 0) return work;
+    // Only ninja knows which version of the log it writes, and starts one even with nothing to do.
+    if (log.version === undefined) {
+      await withSmallManifest(snapshot, [], (manifest) => runNinja({ ...call, manifest, nodes: [] }, [], signal, {}));
+      log.refresh();
+    }
+    try {
+      return await restoring.sort(closure, work, failed, log.isReadable && deps.isReadable);
+    } finally {
+      audit.afterRestoring();
+    }
   }
 
   /** What a build would run. It asks ninja about the steps that only ninja can judge. */
@@ -101,8 +130,8 @@ export class Rounds {
   private async verdicts({ jobs }: Closure, done?: ReadonlySet<Job>): Promise<Map<Job, Verdict>> {
     const { audit, forced } = this.parts;
     const verdicts = await audit.verdicts(jobs, done);
-    for (const job of forced.length > 0 ? jobs : [])
-      if (forced.includes(job.key) && !done?.has(job)) verdicts.set(job, { cause: '--force was given' });
+    for (const job of forced.size > 0 ? jobs : [])
+      if (forced.has(job.key) && !done?.has(job)) verdicts.set(job, { cause: '--force was given' });
     return verdicts;
   }
 
@@ -114,8 +143,8 @@ export class Rounds {
     audit.ledger.deps.refresh();
   }
 
-  /** With `nodes`, ninja gets the whole manifest. */
-  private async round(closure: Closure, work: Work, nodes?: readonly string[]): Promise<boolean> {
+  /** With `nodes`, ninja gets the whole manifest. Where it fails, this returns the steps that did not finish. */
+  private async round(closure: Closure, work: Work, nodes?: readonly string[]): Promise<Job[] | undefined> {
     const { audit, snapshot } = this.parts;
     for (const [job, { cause }] of work) if (!this.causes.has(job)) this.causes.set(job, cause);
     await this.compactDeps();
@@ -131,19 +160,23 @@ export class Rounds {
     jobs: readonly Job[],
     work: Work,
     manifest: Pick<NinjaCall, 'manifest' | 'nodes'>,
-  ): Promise<boolean> {
-    const { audit, call, snapshot, commentary, signal } = this.parts;
+  ): Promise<Job[] | undefined> {
+    const { audit, call, snapshot, commentary, signal, restoring, forced } = this.parts;
     const { ledger } = audit;
     const waiting = new Map(jobs.map((job) => [job, ledger.log.runs.get(job.key)?.id]));
     const wasUnsettled = new Set(jobs.filter(({ key }) => isUnsettled(ledger.entries.get(key))));
     const origin = Date.now();
+    const finished: Job[] = [];
+    // What a step printed has arrived by the time of the next batch.
+    const passOn = (): void => finished.splice(0).forEach((job) => restoring?.finished(job));
     const record = async (isWanted: (job: Job) => boolean): Promise<void> => {
+      passOn();
       ledger.log.refresh();
-      const finished: Job[] = [];
       for (const [job, before] of waiting) {
         const run = ledger.log.runs.get(job.key);
         if (run && run.id !== before && !isOutdated(run) && isWanted(job) && waiting.delete(job)) finished.push(job);
       }
+      for (const { key } of finished) forced.delete(key);
       await audit.record(finished, origin);
     };
 
@@ -167,6 +200,7 @@ export class Rounds {
     const ok = await ninja;
     await record(() => true);
     audit.close([...work].filter(([job]) => ok && waiting.has(job)));
+    passOn();
 
     for (const [job, warnings] of commentary.warnings) {
       if (warnings.length > 0 && !waiting.has(job)) ledger.warnings.set(job.key, warnings);
@@ -181,7 +215,7 @@ export class Rounds {
         hasEffects(job) || entry?.writes.some(({ value }) => !value) || (wasUnsettled.has(job) && isUnsettled(entry));
       if (runsOnce && !waiting.has(job)) this.done.add(job);
     }
-    return ok;
+    return ok ? undefined : [...waiting.keys()];
   }
 }
 

@@ -10,8 +10,13 @@ import type { Ledger } from '../ledger/ledger.js';
 import { realPath } from '../system/files.js';
 import { findProgram } from '../system/programs.js';
 
-export function foreseenSteps(causes: Iterable<[Job, string]>): StepReport[] {
-  return [...causes].map(([job, cause]) => ({ description: descriptionOf(job), output: job.key, cause }));
+export function foreseenSteps(causes: Iterable<[Job, string]>, restored?: ReadonlyMap<Job, string>): StepReport[] {
+  return [...causes].map(([job, cause]) => ({
+    description: descriptionOf(job),
+    output: job.key,
+    cause,
+    restored: restored?.has(job) || undefined,
+  }));
 }
 
 /** The chain of steps, each reading the last one's output, that took longest. No number of cores would shorten it. */

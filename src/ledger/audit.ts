@@ -4,12 +4,13 @@ import fs from 'node:fs';
 import type { Environment } from '../base/environment.js';
 import { joinPath } from '../base/paths.js';
 import { isOutdated, logAsOutdated } from '../ninja/build-log.js';
+import type { Command } from '../ninja/commands.js';
 import { statOf } from '../system/disk-input.js';
 import { remove } from '../system/files.js';
 import { takeInActions } from './actions.js';
 import { Amendments } from './amendments.js';
 import { shownPath } from './causes.js';
-import { doubtful, isUnsettled } from './entries.js';
+import { doubtful, type Entry, isUnsettled } from './entries.js';
 import { type Fact, type Reading } from './facts.js';
 import { type Finished, type Job, type Subject } from './jobs.js';
 import type { Ledger } from './ledger.js';
@@ -49,7 +50,8 @@ export class Audit {
   readonly finished: Finished[] = [];
   private readonly startedAt = Date.now();
   private readonly amendments: Amendments;
-  private recorder: Recorder;
+  recorder: Recorder;
+  private isRestoring = false;
   /** Of the ninja that is running. */
   private round: { shared: SharedWrites; firstFinished: number; earliestOrigin: number } | undefined;
   /** What a cancelled build has finished is still worth recording, if its tools answer quickly. */
@@ -57,7 +59,7 @@ export class Audit {
 
   private constructor(
     readonly ledger: Ledger,
-    private readonly subject: Subject,
+    readonly subject: Subject,
     private readonly circumstances: Circumstances,
   ) {
     this.amendments = new Amendments(ledger, subject.plan);
@@ -185,6 +187,33 @@ export class Audit {
       ledger.entries.set(job.key, entry ?? doubtful(run.id, 'the build that made it was cancelled'));
       this.finished.push({ job, ran, took });
     }
+  }
+
+  /** Until its entry is saved, a restored step must not pass for one that plain ninja ran. */
+  beforeRestoring(job: Job): void {
+    this.outdate(new Map([[job, { cause: '' }]]));
+    if (this.isRestoring) return;
+    this.isRestoring = true;
+    this.ledger.running++;
+    this.ledger.save();
+  }
+
+  /** For the ledger and for ninja, as if the step had run and written these files. */
+  recordRestored({ key, outputs }: Job, entry: Entry, command: Command, files: readonly string[]): void {
+    const { log, deps, facts, entries, root } = this.ledger;
+    if (command.hasDeps)
+      deps.add(
+        outputs,
+        entry.found.map(({ fact }) => shownPath(root, fact.name)),
+      );
+    log.addRun(outputs, command);
+    const writes = files.map((file) => facts.get('file', file)).map((fact) => fact.reading(facts.again(fact)));
+    entries.set(key, { ...entry, run: log.runs.get(key)?.id ?? '', writes });
+  }
+
+  afterRestoring(): void {
+    if (this.isRestoring) this.ledger.running--;
+    this.isRestoring = false;
   }
 
   /** `adopts` are steps that ninja held to be current. */

@@ -50,3 +50,8 @@ export function changeBetween(directory: string, before: string, now: string): C
 export function namesAmong(listing: string): Set<string> {
   return new Set(listing.split('\n').map(nameIn));
 }
+
+/** The names that are links, each with where it leads. */
+export function linksAmong(listing: string): string[][] {
+  return listing.split('\n').flatMap((line) => (line.includes(LEADS_TO) ? [line.split(LEADS_TO)] : []));
+}

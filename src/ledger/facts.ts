@@ -137,6 +137,12 @@ export class Facts {
     return fact.value ?? '';
   }
 
+  /** For a file that we have just written. */
+  again(fact: Fact): string {
+    fact.lookedIn = -1;
+    return this.afresh(fact);
+  }
+
   set(fact: Fact, value: string): void {
     if (value !== fact.value) {
       fact.requests = undefined;

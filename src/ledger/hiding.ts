@@ -10,7 +10,7 @@ import { baseName, directoryName, isWithin } from '../base/paths.js';
 import { DiskInput } from '../system/disk-input.js';
 import { checkEach } from '../system/stamp-thread.js';
 import { shownPath } from './causes.js';
-import { type Change, changeBetween, namesAmong, namesReader } from './directory-names.js';
+import { type Change, changeBetween, linksAmong, namesAmong, namesReader } from './directory-names.js';
 import type { Disk } from './disk.js';
 import type { Entry, Search } from './entries.js';
 import type { Fact, Reading } from './facts.js';
@@ -23,6 +23,8 @@ function stemOf(name: string): string {
   return name.replace(/\.(?:a|tbd|dylib|so(?:\.\d+)*|framework)$/, '');
 }
 
+export type Lookups = Pick<Entry, 'search' | 'found' | 'asked'>;
+
 function touching(place: string): (change: Change) => boolean {
   return ({ directory, added, removed }) => {
     const [name = ''] = isWithin(directory, place) ? place.slice(directory.length + 1).split('/') : [];
@@ -34,6 +36,8 @@ function touching(place: string): (change: Change) => boolean {
 export class Hiding {
   private readonly includes = new Map<string, Include[]>();
   private readonly looked = new Map<Search, Map<string, readonly string[]>>();
+  private readonly namesakes = new Map<readonly string[], Map<string, readonly string[]>>();
+  private readonly links = new Map<string, string[][]>();
 
   constructor(
     private readonly ledger: Ledger,
@@ -133,16 +137,64 @@ export class Hiding {
       : [...quoted, ...directories].map((base) => this.disk.resolve(`${base}/${name}`));
   }
 
+  /**
+   * Every file that the names of what it read or asked for could mean, and the links that lead to what it read. While
+   * these are the same, so is what it finds.
+   */
+  namesakesOf(entry: Lookups): string[] {
+    const { search, found, asked = [] } = entry;
+    if (!search) return [];
+    const looked = this.lookedBy(entry);
+    const known = this.namesakes.get(looked) ?? new Map<string, readonly string[]>();
+    this.namesakes.set(looked, known);
+    const searched = [...search.quoted, ...search.directories];
+    const once = (key: string, find: () => string[]): readonly string[] =>
+      known.get(key) ?? known.set(key, find()).get(key) ?? [];
+    const ofFile = (file: string): string[] => {
+      const places =
+        search.kind === 'libraries'
+          ? [...libraryLookups([file], search)].flatMap((each) => each.places)
+          : this.namesWithin(searched, file).flatMap((name) => this.placesIn(looked, name));
+      const links = looked.flatMap((directory) =>
+        this.linksIn(directory).flatMap(([name, target = '']) =>
+          isWithin(target, file) ? `${directory}/${name}: ${target}` : [],
+        ),
+      );
+      return [
+        ...[...places, `${file}.gch`]
+          .filter((place) => !isWithin(this.ledger.builddir, file) || !place.endsWith('.gch'))
+          .filter(this.disk.isFile),
+        ...links,
+      ];
+    };
+    const ofAsked = (): string[] => asked.flatMap((name) => this.placesOf(name, search)).filter(this.disk.isFile);
+    return unique([...found.flatMap(({ fact: { name } }) => once(name, () => ofFile(name))), ...once('', ofAsked)]);
+  }
+
+  private placesIn(directories: readonly string[], name: string): string[] {
+    const [first = ''] = name.split('/');
+    return directories.flatMap((directory) => (this.namesIn(directory).has(first) ? `${directory}/${name}` : []));
+  }
+
+  private linksIn(directory: string): string[][] {
+    const isLink = ([name, target]: string[]): boolean => name !== '.' || target !== directory;
+    const links = this.links.get(directory) ?? linksAmong(this.putOnRecord(directory).value).filter(isLink);
+    return this.links.set(directory, links) && links;
+  }
+
+  private directoriesOf(entry: Lookups): Set<string> {
+    return new Set(this.lookedBy(entry));
+  }
+
   /** Where it looked, as far as that exists. Asking puts them on record. */
-  directoriesOf({ search, found, asked = [] }: Entry): Set<string> {
-    const directories = new Set<string>();
-    if (!search) return directories;
+  private lookedBy({ search, found, asked = [] }: Lookups): readonly string[] {
+    if (!search) return [];
     const homes = unique(found.map(({ fact }) => directoryName(fact.name)));
     const known = this.looked.get(search) ?? new Map<string, readonly string[]>();
     const key = [...homes, ...asked].join('\n');
     const all = known.get(key) ?? this.lookedIn(search, homes, asked);
     this.looked.set(search, known.set(key, all));
-    return new Set(all);
+    return all;
   }
 
   private lookedIn(search: Search, homes: readonly string[], asked: readonly string[]): string[] {

@@ -114,6 +114,10 @@ export class Closure {
     }
   }
 
+  waitsOf(edge: Edge): readonly Edge[] {
+    return this.before.get(edge) ?? [];
+  }
+
   /** These jobs, and what keeps them in order. `withNames` adds the names that were asked for. */
   parts(jobs: Iterable<Job>, { withNames = false } = {}): Part[] {
     const chosen = new Map<Edge, Job[]>();

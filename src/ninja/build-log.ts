@@ -4,6 +4,8 @@ import fs from 'node:fs';
 import { digest } from '../base/digest.js';
 import { headOf } from '../system/files.js';
 import { GrowingFile } from '../system/growing-file.js';
+import { hashOf } from './command-hash.js';
+import type { Command } from './commands.js';
 
 const HEAD = /^# ninja log v(\d+)\n/;
 /** Those of ninja 1.10 to 1.13. */
@@ -64,6 +66,16 @@ export class BuildLog {
       for (const line of text.split('\n')) this.take(line);
       return whole;
     });
+  }
+
+  /** Tells ninja that this command has just made these outputs. The log must be readable. */
+  addRun(outputs: readonly string[], command: Command): void {
+    const hash = hashOf(command, this.version ?? 0);
+    const lines = outputs.map(
+      (output) => `0\t0\t${fs.statSync(output, { bigint: true }).mtimeNs}\t${output}\t${hash}\n`,
+    );
+    fs.appendFileSync(this.file.path, (this.file.isAllTaken ? '' : '\n') + lines.join(''));
+    this.refresh();
   }
 
   private take(line: string): void {

@@ -1,5 +1,6 @@
 /** .ninja_deps: what each step said that it read. `ninja -t deps` would load the whole manifest, and write to the log. */
 
+import fs from 'node:fs';
 import { GrowingFile } from '../system/growing-file.js';
 
 const SIGNATURE = '# ninjadeps\n';
@@ -10,6 +11,12 @@ const TIME_BYTES = 8;
 
 export function depsLogFile(builddir: string): string {
   return `${builddir}/.ninja_deps`;
+}
+
+function words(numbers: readonly number[]): Buffer {
+  const bytes = Buffer.alloc(numbers.length * 4);
+  numbers.forEach((number, index) => bytes.writeUInt32LE(number >>> 0, index * 4));
+  return bytes;
 }
 
 /** Paths are kept with one character for each byte, so that one that is not UTF-8 can be written again. */
@@ -57,6 +64,32 @@ export class DepsLog {
       this.isReadable = !hasHead || bytes.readUInt32LE(SIGNATURE.length) === FORMAT;
       return hasHead && this.isReadable ? this.take(bytes, SIGNATURE.length + 4) : 0;
     });
+  }
+
+  /** Tells ninja what these outputs, as they are now, were made from. The log must be readable. */
+  add(outputs: readonly string[], inputs: readonly string[]): void {
+    // Ninja cuts a damaged record off too.
+    if (!this.file.isAllTaken) fs.truncateSync(this.file.path, this.file.offset);
+    const pieces: Buffer[] = this.file.offset === 0 ? [Buffer.from(SIGNATURE), words([FORMAT])] : [];
+    const added = new Map<string, number>();
+    const numberOf = (text: string): number => {
+      const path = /[^ -~]/.test(text) ? Buffer.from(text).toString('latin1') : text;
+      const known = this.numbers.get(path) ?? added.get(path);
+      if (known !== undefined) return known;
+      const number = this.paths.length + added.size;
+      const padded = Buffer.from(path.padEnd(Math.ceil(path.length / 4) * 4, '\0'), 'latin1');
+      pieces.push(words([padded.length + 4]), padded, words([~number]));
+      added.set(path, number);
+      return number;
+    };
+    const numbers = words(inputs.map(numberOf));
+    for (const output of outputs) {
+      const [own, time] = [numberOf(output), Buffer.alloc(TIME_BYTES)];
+      time.writeBigInt64LE(fs.statSync(output, { bigint: true }).mtimeNs);
+      pieces.push(words([IS_DEPS + 4 + TIME_BYTES + numbers.length, own]), time, numbers);
+    }
+    fs.appendFileSync(this.file.path, Buffer.concat(pieces));
+    this.refresh();
   }
 
   private pathsIn(numbers: Buffer): string[] {

@@ -60,13 +60,17 @@ export const A_DIRECTORY = 'directory';
 const PIECE_BYTES = 1 << 20;
 let piece: Buffer | undefined;
 
-function contentOf(file: string): string {
+/** A digest of the file's bytes, which `look` sees too. */
+export function contentOf(file: string, look?: (piece: Buffer) => void): string {
   const hash = process.getBuiltinModule('node:crypto').createHash('sha1');
   const descriptor = fs.openSync(file, 'r');
   piece ??= Buffer.allocUnsafe(PIECE_BYTES);
   try {
-    for (let length = PIECE_BYTES; length === PIECE_BYTES;)
-      hash.update(piece.subarray(0, (length = fs.readSync(descriptor, piece))));
+    for (let length = PIECE_BYTES; length === PIECE_BYTES;) {
+      const read = piece.subarray(0, (length = fs.readSync(descriptor, piece)));
+      hash.update(read);
+      look?.(read);
+    }
   } finally {
     fs.closeSync(descriptor);
   }

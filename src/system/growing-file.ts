@@ -9,15 +9,11 @@ const REMEMBERED_BYTES = 256;
 
 export class GrowingFile {
   private stats: fs.Stats | undefined;
-  private offset = 0;
+  /** How much of it was whole. */
+  offset = 0;
   private last: Buffer = Buffer.alloc(0);
 
   constructor(readonly path: string) {}
-
-  /** As of the last read. A missing file is empty. */
-  get isEmpty(): boolean {
-    return !this.stats?.size;
-  }
 
   get isAllTaken(): boolean {
     return this.offset === (this.stats?.size ?? 0);

@@ -4,6 +4,7 @@ import { EventEmitter } from 'node:events';
 import { HOW_TO_BUILD } from '../../graph/dependency.js';
 import { connect, type Session } from '../../ipc/client.js';
 import { type BuildParams, type Method, NO_WORK, type Params, type Result } from '../../ipc/protocol.js';
+import { finishStoring } from '../../store/pending.js';
 import type { Place } from '../place.js';
 import { printProblems } from '../terminal/output.js';
 import type { Mode } from './settings.js';
@@ -52,6 +53,7 @@ export async function withSession<T>(place: Place, mode: Mode, work: (session: S
     return await work(session);
   } finally {
     session.close();
+    await finishStoring();
   }
 }
 

@@ -67,12 +67,13 @@ export class BuildView {
     note(colorsFor(process.stderr).bold(`--- ${time} ${harmless(cause)} ---`));
   }
 
-  finish({ ok, diagnostics, steps = [], standingWarnings }: BuildResult): void {
+  finish({ ok, diagnostics, steps = [], standingWarnings, restored }: BuildResult): void {
     const { stream, dryRun, why } = this.settings;
     this.endLine();
     // Those that have not run: all of a dry run's, and the actions that are about to.
     const ahead = steps.filter(({ start }) => start === undefined && (dryRun || why));
-    for (const { description, cause } of ahead) stream.write(`${description}\n${why ? this.because(cause) : ''}`);
+    for (const { description, cause, restored } of ahead)
+      stream.write(`${restored ? 'Restore: ' : ''}${description}\n${why ? this.because(cause) : ''}`);
     if (dryRun && ok && ahead.length === 0) stream.write(NO_WORK);
     if (this.wasIdle && standingWarnings > 0)
       stream.write(
@@ -86,6 +87,8 @@ export class BuildView {
       this.place,
     );
     this.problems = [];
+    if (restored > 0)
+      stream.write(`${plural(restored, 'step')} ${dryRun ? 'would be ' : ''}restored from the store.\n`);
   }
 
   private endLine(): void {

@@ -24,7 +24,7 @@ function spansOf(steps: readonly StepReport[]): Span[] {
 }
 
 /** `since` is when the user began to wait, and `until` when the build was over. */
-export function timingsText({ steps = [], advice }: BuildResult, since: number, until: number): string {
+export function timingsText({ steps = [], advice, restored }: BuildResult, since: number, until: number): string {
   const spans = spansOf(steps);
   const length = ({ start, end }: Span): number => end - start;
   const sum = (some: readonly Span[]): number => some.reduce((total, span) => total + length(span), 0);
@@ -49,6 +49,7 @@ export function timingsText({ steps = [], advice }: BuildResult, since: number, 
           ...rows(critical),
         ]),
     `Total ${duration(total)}. Rave's own share, while no step ran: ${duration(own)} (${Math.round((own * 100) / total)}%).`,
+    ...(restored > 0 ? [`That includes ${plural(restored, 'step')} restored from the store.`] : []),
     ...(advice ? [advice] : []),
     '',
   ].join('\n');

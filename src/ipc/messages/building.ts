@@ -60,6 +60,8 @@ export interface StepReport {
   /** For a step that ran: when, in milliseconds since 1970, and for how long. */
   readonly start?: number | undefined;
   readonly milliseconds?: number | undefined;
+  /** Its result came from the store, or would. */
+  readonly restored?: boolean | undefined;
   /** It is on the longest chain of steps that wait for each other. */
   readonly critical?: boolean | undefined;
 }
@@ -74,6 +76,8 @@ export interface BuildResult {
   readonly tests: readonly (TestSummary & { readonly built: boolean })[];
   /** How many of `diagnostics` are warnings from earlier builds. */
   readonly standingWarnings: number;
+  /** How many steps' results came from the store, or with `dryRun` would. */
+  readonly restored: number;
   /** With `dryRun`, `why` or `timings`. */
   readonly steps?: readonly StepReport[] | undefined;
   readonly advice?: string | undefined;
