@@ -58,7 +58,7 @@ for (const version of fs.readdirSync(`${CHECKOUT}/${RELEASES}`)) {
       const rival = new Project(t, { 'default.rave': '' });
       t.regex(await rival.fails(['rave', 'gen', '-b', stored.options.builddir]), /belongs to the checkout/);
       const built = await project.run('rave build -v');
-      t.regex(built, /cc -DREMEMBERED .*-O2/);
+      t.regex(built, /cc -DREMEMBERED .*out\/release\/_Objects/);
       t.true(project.has('made.ninja') && project.has('made.d'));
       t.deepEqual(losses(stored, JSON.parse(project.read(STORED[0]))), []);
       t.deepEqual(
@@ -80,7 +80,7 @@ onLinux("the ledger, the probes and the other files of 0.2.1's builds open whole
   const { entries, warnings } = Ledger.open(project.root, builddir);
   const steps = new Set([...project.read('../out/_Rave/ledger').matchAll(/\["step","([^"]*)"/g)].map(([, key]) => key));
   t.deepEqual(
-    new Set([...entries].flatMap(([key, { reads, doubt }]) => (reads.length > 0 && !doubt ? key : []))),
+    new Set([...entries].flatMap(([key, { writes, doubt }]) => (writes.length > 0 && !doubt ? key : []))),
     steps,
   );
   t.regex([...warnings.values()].flat()[0].message, /forgotten/);

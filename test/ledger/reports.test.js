@@ -169,7 +169,7 @@ onLinux('a watch wakes for tools, scripts, libraries and new headers, and for no
       printed,
     );
   }
-  t.is(client.heard('build/result').length, changes.length);
+  t.is(client.heard('build/result').length, changes.length, JSON.stringify(client.heard('build/round')));
 });
 
 test('test --watch wakes for the script of a test command, and not for the file that it writes', async (t) => {
