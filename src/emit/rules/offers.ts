@@ -2,6 +2,7 @@
 
 import { unique } from '../../base/lists.js';
 import { quotePath, toShell, writtenWords } from '../../base/shell.js';
+import { failedAmong } from '../../graph/dependency.js';
 import { place } from '../../graph/diagnostic.js';
 import { EXPORTABLE } from '../../graph/evaluate/assignments.js';
 import { ownAssignments } from '../../graph/history.js';
@@ -48,7 +49,7 @@ export function apart(shellText: string): Pick<OfferedFlags, 'text' | 'directori
   return { text: directories.length > 0 ? others.join(' ') : shellText, directories: directories.join(' ') };
 }
 
-function findOffer({ variables, includes, packages, generated }: Slice): Offer | undefined {
+function findOffer({ variables, includes, packages, generated, dependencies }: Slice): Offer | undefined {
   const exported = packages.map(({ compileFlags }): OfferedFlags => ({
     key: compileFlags,
     variable: 'FLAGS',
@@ -66,12 +67,13 @@ function findOffer({ variables, includes, packages, generated }: Slice): Offer |
   }
   const headers = generated ? includableOutputs(generated) : [];
   const folders = unique([...includes, ...headers.map(([name, file]) => file.slice(0, -name.length - 1))]);
-  if (exported.length + folders.length === 0) return undefined;
+  const failed = failedAmong(dependencies)?.failure.neverWritten;
+  if (exported.length + folders.length === 0 && failed === undefined) return undefined;
   return {
     directories: folders.map((directory) => `-I${quotePath(directory)}`),
     exported,
     packages,
-    ready: headers.length > 0 ? generated?.ready : undefined,
+    ready: failed ?? (headers.length > 0 ? generated?.ready : undefined),
     fitsDepfile: includes.every(fitsDepfile) && headers.every(([, file]) => fitsDepfile(file)),
   };
 }

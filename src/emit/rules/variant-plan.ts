@@ -11,6 +11,7 @@ import type { Scope } from '../scope.js';
 import { addActions } from './actions.js';
 import type { PreludeUse } from './compile.js';
 import { addExpansions } from './expansions.js';
+import { addFailedDependencies } from './failed-dependencies.js';
 import { checkFrameworks } from './link.js';
 import { addNotarization } from './notarize.js';
 import { addProduct, type Peers } from './product.js';
@@ -85,7 +86,7 @@ export function planVariant(scope: Scope, peers: Peers, own: VariantObjects): Va
   addExpansions(scope);
   const product = addProduct(scope, peers);
   const built = { kind: 'product', path: product?.product, prerequisites: [label] } as const;
-  const extras = builtBesides(scope, product);
+  const extras = builtBesides(scope, product).concat(addFailedDependencies(scope));
   if (product) offer('', product.signed.concat(extras), built);
   else offer('', generatedHeaders.concat(extras), built, compiles);
 
