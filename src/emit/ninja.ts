@@ -83,16 +83,15 @@ export class ManifestWriter {
     ]);
   }
 
-  /** A manifest of only these steps, all of which ninja builds by default. It keeps its logs in `logDirectory`. */
-  renderParts(plan: Plan, parts: readonly Part[], logDirectory = this.builddir): string {
+  /** A manifest of only these steps, all of which ninja builds by default. */
+  renderParts(plan: Plan, parts: readonly Part[]): string {
     // For an output that stays as it was, ninja logs its newest input's time, which the whole manifest must agree with.
     const impliedFor = (edge: Edge): readonly string[] =>
       (edge.kind === 'step' && edge.restat && this.rendered.get(edge)?.implied) || [];
     const texts = parts.map(({ edge, names, hasList }) =>
       edge.kind === 'compile' ? this.compile(edge, [], names, hasList) : this.edge(edge, impliedFor(edge)),
     );
-    // The paths above are filled in as they are read, and ninja puts its logs where the last value says.
-    return `${this.head(plan)}${texts.join('')}builddir = ${value(logDirectory)}\n`;
+    return this.head(plan) + texts.join('');
   }
 
   /** What an edge says about its command. For a compile, that leaves out which sources it has. */

@@ -10,7 +10,7 @@ import { didYouMean } from '../graph/diagnostic.js';
 import { writeIfChanged } from '../system/files.js';
 import { type InterfaceFile, mapperFor, wiringFor } from './flags.js';
 import { type ImportProblem, Imports, type Unit } from './imports.js';
-import { type ModuleLines, readModuleLines } from './lines.js';
+import { type ModuleLine, type ModuleLines, readModuleLines } from './lines.js';
 import { isLibraryModule, type Support } from './support.js';
 
 export interface CollatedUnit {
@@ -84,6 +84,13 @@ function whyMissing(name: string, { compiler, dialect, target, homes }: CollateJ
   return `no source declares the module '${name}'; ${didYouMean(name, names) ?? `add one with 'export module ${name};' to 'sources'`}`;
 }
 
+/** clang's preprocessor miscounts after a raw string of several lines, so the source has the last word. */
+function lineIn(source: string, { name, line }: ModuleLine): number {
+  const { provides, imports } = readModuleLines(fs.readFileSync(source, 'utf8'));
+  const written = [provides, ...imports].filter((each) => each?.name === name);
+  return (written.length === 1 && written[0]?.line) || line;
+}
+
 function interfaceOf({ lines, interface: file }: Read): InterfaceFile | undefined {
   return lines.provides && file !== undefined ? { name: lines.provides.name, file } : undefined;
 }
@@ -127,7 +134,7 @@ export function collate(job: CollateJob): string[] {
       continue;
     }
     const { line, message = whyMissing(line.name, job, seenBy(unit)) } = problem;
-    if (!errors.has(message)) errors.set(message, `${unit.source}:${line.line}:1: error: ${message}`);
+    if (!errors.has(message)) errors.set(message, `${unit.source}:${lineIn(unit.source, line)}:1: error: ${message}`);
   }
   return [...errors.values()];
 }

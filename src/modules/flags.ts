@@ -71,7 +71,10 @@ export function wiringFor(
   reached: readonly InterfaceFile[],
 ): Wiring {
   if (dialect === 'clang') {
-    const kind = provided ? `-x c++-module ${quote(`-fmodule-output=${provided.file}`)}` : '-x c++';
+    // An interface's depfile would list what it imports, and ninja would see a circle once such an import is reversed.
+    const kind = provided
+      ? `-x c++-module -fno-module-file-deps ${quote(`-fmodule-output=${provided.file}`)}`
+      : '-x c++';
     return { flags: [kind, ...reached.map(({ name, file }) => quote(`-fmodule-file=${name}=${file}`))].join(' ') };
   }
   const mapper = {

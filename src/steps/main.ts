@@ -2,8 +2,8 @@
 
 import fs from 'node:fs';
 import { describeError, UserError } from '../base/user-error.js';
-import { remove, writeBytes, type WriteJob } from '../system/files.js';
 import type { CollateJob } from '../modules/collate.js';
+import { remove, writeBytes, type WriteJob } from '../system/files.js';
 import { forward, type ForwardJob } from '../system/forward.js';
 import { sweep, type SweepJob } from '../system/lost-outputs.js';
 import { type AssetsJob, collectAssets } from './assets.js';

@@ -2,13 +2,14 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import { Cell } from '../../base/cells.js';
+import { COMPILER_VARIABLES, SDK_VARIABLES } from '../../base/compiler-environment.js';
 import { ListMemo } from '../../base/list-memos.js';
 import { addTo, sameItems } from '../../base/lists.js';
 import { isWithin } from '../../base/paths.js';
 import { splitWords } from '../../base/shell.js';
 import type { Graph } from '../../graph/graph.js';
 import { CXX, INTERFACE_OR_INLINE } from '../../graph/languages.js';
-import type { Answer, Question } from '../../graph/world/inquiries.js';
+import type { Answer, ModulesQuestion } from '../../graph/world/inquiries.js';
 import type { World } from '../../graph/world/world.js';
 import { findsOwnInterfaces, hasModuleEnding, hasModules, sortFlags } from '../../modules/flags.js';
 import { NO_LINES } from '../../modules/lines.js';
@@ -27,8 +28,6 @@ export interface WithModules {
   readonly precompiles: readonly Compile[];
   readonly steps: readonly Step[];
 }
-
-type ModulesQuestion = Question & { readonly flags: string };
 
 const NEEDS_STANDARD = "modules need C++20; write 'add CXX_FLAGS -std=c++20'";
 
@@ -168,7 +167,12 @@ export class ModulePlanner {
   private questionFor({ tool, flags }: Pick<ModulesQuestion, 'tool' | 'flags'>): ModulesQuestion {
     const words = splitWords(tool).filter((word) => !/^-|=/.test(word));
     const programs = words.flatMap((word) => this.world.program(word) ?? []);
-    return { goal: 'modules', tool, flags, environment: {}, files: programs } as unknown as ModulesQuestion;
+    const environment: Record<string, string> = {};
+    for (const name of [...COMPILER_VARIABLES, ...SDK_VARIABLES]) {
+      const value = this.world.variable(name);
+      if (value !== undefined) environment[name] = value;
+    }
+    return { goal: 'modules', tool, flags, environment, files: programs };
   }
 }
 
