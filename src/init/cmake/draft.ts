@@ -60,26 +60,20 @@ export class Draft {
   }
 
   private readTargets(): void {
-    const { report, trace, byName, remarks } = this;
+    const { report, trace, byName } = this;
     const { build } = report.folders;
     // The code model lacks these.
     for (const { args } of trace.own('add_library'))
       if (args[0] && args[1] === 'INTERFACE' && !args.includes('IMPORTED'))
         byName.set(args[0], new Target(args[0], 'INTERFACE_LIBRARY'));
-    const downloaded = new Set<string>();
     for (const config of CONFIGS) {
       for (const model of report[config].targets.filter(({ type }) => !/^(?:UTILITY|INTERFACE)/.test(type))) {
-        if (isWithin(build, joinPath(report[config].source, model.paths.source))) {
-          downloaded.add(model.name);
-          continue;
-        }
+        if (isWithin(build, joinPath(report[config].source, model.paths.source))) continue;
         const target = byName.get(model.name) ?? new Target(model.name, model.type);
         target.add(config, model, report[config], build);
         byName.set(model.name, target).set(model.id, target);
       }
     }
-    for (const name of downloaded)
-      remarks.willNotBuild(name, "Downloaded by CMake, so it needs a 'dependency' and a 'package' line");
     for (const { args } of trace.all('add_library', 'add_executable')) {
       const target = args[1] === 'ALIAS' && byName.get(args[2] ?? '');
       if (target) byName.set(args[0] ?? '', target);

@@ -44,7 +44,9 @@ export function generateLine({ outputs, inputs, command }: CustomCommand, settin
   const depfile = all.find(isForNinja)?.at(-2)?.text;
   const commands = all.filter((words) => !isForNinja(words)).map(withoutCMake);
   const needsCMake = commands.some(runsCMake);
-  if (needsCMake) remarks.about(names.join(', '), 'Made by a command that still needs cmake');
+  if (/ cmake_auto(?:gen|rcc) /.test(command))
+    remarks.willNotBuild(owner.name, "Needs 'generate' lines for Qt's moc, uic and rcc");
+  else if (needsCMake) remarks.about(names.join(', '), 'Made by a command that still needs cmake');
 
   const isNamed = (file: string): boolean => outputs.includes(file) || inputs.includes(file) || file === depfile;
   const absolute = (text: string): string => {

@@ -6,6 +6,7 @@
 import path from 'node:path';
 import { unique } from '../../base/lists.js';
 import { baseName, directoryName, isWithin } from '../../base/paths.js';
+import { reach } from '../../base/walk.js';
 import { languageOf } from '../../graph/languages.js';
 import { isHeader } from '../../graph/model.js';
 import { includesIn } from '../survey.js';
@@ -27,6 +28,7 @@ export class Generated {
   private readonly spellings: ReadonlySet<string>;
   /** Where each target's sources can find a header. */
   private readonly searched = new Map<Target, string[]>();
+  private readonly included = new Map<Target, ReadonlySet<string>>();
   /** Targets that only make files, for several others. */
   private readonly shared: Target[] = [];
 
@@ -90,16 +92,47 @@ export class Generated {
   /** The names by which targets include it, the most exact first. */
   private namesOf(file: string): { name: string; target: Target }[] {
     if (languageOf(file)) return [];
-    const all = [...this.searched].flatMap(([target, directories]) => [
+    const candidates = [...this.searched].flatMap(([target, directories]) => [
       ...directories.flatMap((each) => (isWithin(each, file) ? { target, name: path.relative(each, file) } : [])),
       ...(target.units.some(({ flags }) => flags.includes(`-include${THEN}${file}`))
         ? [{ target, name: baseName(file) }]
         : []),
     ]);
+    // A tool may search the directory of what it makes, and must not wait for that.
+    const all = candidates.filter(
+      ({ target, name }) =>
+        !this.commands.has(file) || this.waitsFor(target, file) || this.includedBy(target).has(name),
+    );
     const spelled = all.filter(({ name }) => this.spellings.has(name));
     // A macro, or a file that is not made yet, may name it.
     const found = spelled.length > 0 ? spelled : all.filter(({ name }) => isHeader(name) && !name.includes('/'));
     return found.sort((a, b) => b.name.length - a.name.length);
+  }
+
+  /** Whether CMake makes the file before it compiles the target. */
+  private waitsFor(target: Target, file: string): boolean {
+    const { targets, source } = this.draft.report.debug;
+    const rule = `${this.commands.get(file)?.outputs[0]}.rule`;
+    const before = reach([target.model.debug], (model) =>
+      (model?.dependencies ?? []).map(({ id }) => targets.find((each) => each.id === id)),
+    );
+    return [...before].some((model) =>
+      model?.sources.some((each) => [file, rule].includes(path.resolve(source, each.path))),
+    );
+  }
+
+  /** The names that its sources may include, however indirectly. */
+  private includedBy(target: Target): ReadonlySet<string> {
+    const { survey, paths } = this.draft;
+    let names = this.included.get(target);
+    if (names) return names;
+    const namesIn = (files: readonly string[]): string[] =>
+      files.flatMap((file) => survey.includes(file).map(({ name }) => name));
+    const starts = target.units
+      .flatMap(({ file }) => this.commands.get(file)?.inputs ?? file)
+      .flatMap((file) => paths.inSource(file) ?? []);
+    this.included.set(target, (names = reach(namesIn(starts), (name) => namesIn(survey.named(baseName(name))))));
+    return names;
   }
 
   /** The user that all the others reach anyway. */
@@ -136,7 +169,7 @@ export class Generated {
     let base = found[0] ? found[0].file.slice(0, -found[0].name.length - 1) : directoryName(outputs[0] ?? '');
     while (!outputs.every((file) => isWithin(base, file)) && base !== '/') base = directoryName(base);
 
-    const users = unique(found.map(({ target }) => target)).filter((target) => !this.comeBefore(command).has(target));
+    const users = unique(found.map(({ target }) => target));
     const compiling = unique(outputs.flatMap((file) => this.compiling(file)));
     const own = (): Target => draft.addTarget(baseName(outputs[0] ?? '').replace(/\W/g, '_'));
     const owners = compiling.length > 0 ? compiling : [this.commonAmong(users) ?? own()];
@@ -146,16 +179,5 @@ export class Generated {
     }
     for (const user of users)
       if (owners[0] && !owners.some((owner) => user.reached().has(owner))) user.requiresHeaders.add(owners[0]);
-  }
-
-  /** The tools that it needs, and what they need. They may search the same directory, but must not wait for it. */
-  private comeBefore({ inputs, command }: CustomCommand): Set<Target> {
-    const tools = this.draft.targets.filter(
-      ({ artifact }) => artifact && (inputs.includes(artifact) || command.includes(`${artifact} `)),
-    );
-    const earlier = inputs
-      .flatMap((file) => this.commands.get(file) ?? [])
-      .flatMap((each) => [...this.comeBefore(each)]);
-    return new Set([...tools.flatMap((tool) => [...tool.reached()]), ...earlier]);
   }
 }

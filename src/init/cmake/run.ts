@@ -67,7 +67,7 @@ endif()
 
 const OLDEST = [3, 21] as const;
 const SHOWN_LINES = 25;
-const NOT_THE_PROJECTS = ['**/CMakeFiles/**', '**/.*/**', '_deps/*-{src,subbuild}/**', '**/{CMakeCache.txt,*.ninja}'];
+const NOT_THE_PROJECTS = ['**/CMakeFiles/**', '**/.*/**', '_deps/*/*/**', '_deps/*/*', '**/{CMakeCache.txt,*.ninja}'];
 /** This shell's flags are not the project's. */
 const WITHOUT_FLAGS = { CPPFLAGS: undefined, CFLAGS: undefined, CXXFLAGS: undefined, LDFLAGS: undefined };
 
@@ -87,8 +87,8 @@ function copyProject({ root, copy }: Folders, scratch: string): void {
 }
 
 /** Each path, and when it was written if it is a file. */
-function listing(folder: string): Map<string, number | undefined> {
-  const options = { cwd: folder, ignore: NOT_THE_PROJECTS, onlyFiles: false, followSymbolicLinks: false };
+function listing(folder: string, followSymbolicLinks = false): Map<string, number | undefined> {
+  const options = { cwd: folder, ignore: NOT_THE_PROJECTS, onlyFiles: false, followSymbolicLinks };
   return new Map(
     fastGlob.sync('**', { ...options, suppressErrors: true }).map((name) => {
       const stats = statOf(`${folder}/${name}`);
@@ -154,7 +154,7 @@ export async function runCMake(root: string, scratch: string, userArgs: readonly
   const debug = await configure('Debug', '--trace-expand', '--trace-format=json-v1', `--trace-redirect=${trace}`);
   const calls = parseTrace(fs.readFileSync(trace, 'utf8'), (file) => isWithin(copy, file));
   const filled = new Set(calls.flatMap(({ command, args }) => (command === 'rave_template' ? (args[1] ?? []) : [])));
-  const after = new Map([...listing(copy), ...listing(build)]);
+  const after = new Map([...listing(copy), ...listing(build, true)]);
   const fresh = [...after].filter(([file, at]) => at !== undefined && (at !== before.get(file) || filled.has(file)));
   return {
     folders,

@@ -1,8 +1,8 @@
 /** The files that CMake wrote while it configured, and the lines that make them again. */
 
 import { baseName } from '../../base/paths.js';
-import type { Diagnostic } from '../../graph/diagnostic.js';
-import { type Expander, plainValue } from '../../graph/evaluate/expansion.js';
+import { type Diagnostic, hasErrors } from '../../graph/diagnostic.js';
+import { plainValue } from '../../graph/evaluate/expansion.js';
 import { fillTemplate } from '../../graph/evaluate/template.js';
 import { withoutComments } from '../survey.js';
 import { type Check, findChecks } from './checks.js';
@@ -32,8 +32,8 @@ function filled(file: string, content: Buffer, valueOf: (name: string) => string
     ),
   );
   const diagnostics: Diagnostic[] = [];
-  const result = fillTemplate(file, content.toString('latin1'), { variables, diagnostics } as Expander);
-  return diagnostics.length > 0 ? undefined : result;
+  const result = fillTemplate(file, content.toString('latin1'), { variables, diagnostics });
+  return hasErrors(diagnostics) ? undefined : result;
 }
 
 /** CMake has its own ideas of line ends and of the spaces in a directive, and also fills in those in comments. */

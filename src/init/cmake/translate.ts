@@ -46,6 +46,10 @@ function remarkOnTheRest(draft: Draft, generated: Generated): void {
   for (const { args } of trace.own('add_custom_command'))
     if (args[0] === 'TARGET')
       remarks.about(args[1] ?? '', 'Without the commands that CMake runs before or after its link');
+  for (const each of report.buildDirectories) {
+    const name = /^_deps\/([^/]+)-build$/.exec(paths.inBuild(each) ?? '')?.[1];
+    if (name) remarks.willNotBuild(name, "Downloaded by CMake, so it needs a 'dependency' and a 'package' line");
+  }
   for (const file of report.deleted) remarks.about(paths.short(file), 'CMake would delete this, and you may have to');
 }
 
