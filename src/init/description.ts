@@ -51,11 +51,13 @@ export class Description {
     return paragraphs([
       [
         'add FLAGS -Wall',
-        ...line(
-          'add CXX_FLAGS',
-          units.some(({ isCxx }) => isCxx) ? [cxxStandard(units.flatMap(({ foreign }) => foreign))] : [],
-        ),
-        ...onlyOn('linux', units.some(({ trial }) => trial?.needsGnuSource) ? ['add C_FLAGS -D_GNU_SOURCE'] : []),
+        ...line('add CXX_FLAGS', units.some(({ isCxx }) => isCxx) ? [cxxStandard(units)] : []),
+        ...onlyOn('linux', [
+          ...(units.some(({ trial }) => trial?.needsGnuSource) ? ['add C_FLAGS -D_GNU_SOURCE'] : []),
+          ...(units.some(({ trial }) => trial?.needsLibcxx)
+            ? ['add CXX_FLAGS -stdlib=libc++', 'add LN_FLAGS -stdlib=libc++']
+            : []),
+        ]),
       ],
       block('config debug', ['add FLAGS -g']),
       block('config release', ['add FLAGS "-O2 -DNDEBUG"']),

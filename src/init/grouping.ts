@@ -1,12 +1,13 @@
 /** Sorts the sources into programs, tests and the library that they share. */
 
-import { addTo, append, unique } from '../base/lists.js';
+import { addTo, unique } from '../base/lists.js';
 import { directoryName, isWithin } from '../base/paths.js';
 import { clashAmong, withoutStandIns } from './clashes.js';
 import { isAside, isInTestFolder, isSpareMain, isTestFile } from './names.js';
 import type { Remarks } from './remarks.js';
+import { bringsMain, isFramework } from './system-headers.js';
 import type { Unit } from './units.js';
-import { Usage } from './usage.js';
+import { needsFrom, Usage } from './usage.js';
 
 /** Each of `mains` is linked with all of `parts`. */
 export interface Group {
@@ -24,30 +25,47 @@ function holds(folder: string, { path }: Unit): boolean {
   return folder === '.' || isWithin(folder, path);
 }
 
-/** A folder of tests with one `main` and more cases is one program. The other tests are a program each. */
-function groupTests(tests: readonly Unit[], parts: readonly Unit[]): Group[] {
+/**
+ * A folder of tests with one `main` and more cases is one program, with the cases in folders below that have none. The
+ * other tests are a program each.
+ */
+function groupTests(tests: readonly Unit[], parts: readonly Unit[], remarks: Remarks): Group[] {
+  const hasSpareMain = parts.some(({ path }) => isSpareMain(path));
+  const lacksMain = (unit: Unit): boolean => !unit.hasMain && !hasSpareMain && !bringsMain(unit.foreign);
+  const homes = tests
+    .filter(({ hasMain }) => hasMain)
+    .map(({ path }) => directoryName(path))
+    .sort((a, b) => b.length - a.length);
   const byFolder = new Map<string, Unit[]>();
-  for (const unit of tests) addTo(byFolder, directoryName(unit.path), unit);
+  for (const unit of tests)
+    addTo(byFolder, (lacksMain(unit) && homes.find((home) => holds(home, unit))) || directoryName(unit.path), unit);
   const groups: Group[] = [];
   const single: Unit[] = [];
   for (const [folder, units] of byFolder) {
+    const cases = units.filter(({ hasMain }) => !hasMain);
     const mains = units.filter(({ hasMain }) => hasMain);
+    // Among programs of their own, the one that is only the framework's `main` runs the cases.
+    const runners =
+      mains.length > 1 && cases.some(lacksMain) ? mains.filter(({ foreign }) => foreign.some(isFramework)) : mains;
     const beside = parts.filter(({ path }) => directoryName(path) === folder && isInTestFolder(path));
-    const others = [...units.filter(({ hasMain }) => !hasMain), ...beside];
     const isRunner =
-      mains.length === 1 && others.length > 0 && (beside.length === others.length || !mains[0]?.hasCases);
-    if (isRunner) groups.push({ mains, parts: others });
-    else append(single, units);
+      runners.length === 1 &&
+      cases.length + beside.length > 0 &&
+      (cases.length === 0 || !runners[0]?.hasCases || cases.some(lacksMain));
+    if (isRunner) groups.push({ mains: runners, parts: [...cases, ...beside] });
+    for (const unit of isRunner ? mains.filter((each) => !runners.includes(each)) : units) {
+      if (lacksMain(unit) && unit.foreign.some(isFramework))
+        remarks.leaveOut(unit.path, 'has test cases, and no main to run them');
+      else single.push(unit);
+    }
   }
   return single.length > 0 ? [{ mains: single, parts: [] }, ...groups] : groups;
 }
 
-/** Whether it can link, as far as the calls of C code show. */
-function canLink(main: Unit, usage: Usage, absent: readonly Unit[], remarks: Remarks): boolean {
-  const reached = [...usage.closure([main])].filter(({ isCxx, system }) => !isCxx && system === undefined);
-  const lacks = (name: string): boolean =>
-    !usage.defines(name) && !main.defined.has(name) && reached.some(({ called }) => called.has(name));
-  const needed = absent.find(({ defined }) => [...defined].some(lacks));
+function canLink(main: Unit, usage: Usage, units: readonly Unit[], absent: readonly Unit[], remarks: Remarks): boolean {
+  const reached = [...usage.closure([main])].filter(({ system }) => system === undefined);
+  const others = units.filter((unit) => unit === main || !unit.hasMain);
+  const needed = absent.find((unit) => reached.some((user) => needsFrom(unit, user, others)));
   if (needed) remarks.leaveOut(main.path, `needs ${needed.path}`);
   return !needed;
 }
@@ -58,10 +76,9 @@ export function group(units: readonly Unit[], failed: readonly Unit[], remarks: 
   );
   const parts = units.filter((unit) => !starts.includes(unit));
   const usage = new Usage(parts);
-  const isAlone = units.every(({ path }) => !isTestFile(path) || path === starts[0]?.path) && starts.length === 1;
   // A lone test.c is somebody's program.
   const isTest = ({ path }: Unit): boolean => isTestFile(path) && !(units.length === 1 && !isInTestFolder(path));
-  const linkable = starts.filter((main) => isAlone || canLink(main, usage, failed, remarks));
+  const linkable = starts.filter((main) => canLink(main, usage, units, failed, remarks));
   const mains = linkable.filter((unit) => !isTest(unit));
 
   const owned = (main: Unit): Unit[] => {
@@ -76,7 +93,7 @@ export function group(units: readonly Unit[], failed: readonly Unit[], remarks: 
       : inside;
   };
   const programs = mains.map((main) => ({ mains: [main], parts: owned(main) }));
-  const tests = groupTests(linkable.filter(isTest), parts);
+  const tests = groupTests(linkable.filter(isTest), parts, remarks);
 
   const taken = new Set([...programs, ...tests].flatMap((each) => each.parts));
   const free = parts.filter((unit) => !taken.has(unit));

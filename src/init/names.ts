@@ -6,6 +6,9 @@ import type { PlatformName } from '../emit/platform.js';
 
 export type System = PlatformName | 'another system';
 
+/** What a generator makes sources from. */
+export const GRAMMAR = /\.(?:y|yy|l|ll|proto)$/;
+
 const SYSTEMS: readonly (readonly [System | undefined, RegExp])[] = [
   ['linux', /^(?:linux|epoll|inotify|procfs)$/],
   ['macos', /^(?:darwin|mac|macos|macosx|osx|apple|cocoa|kqueue|fsevents)$/],

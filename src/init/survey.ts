@@ -5,7 +5,8 @@ import fastGlob from 'fast-glob';
 import { addTo } from '../base/lists.js';
 import { baseName, directoryName, isWithin } from '../base/paths.js';
 import { decodeText } from '../base/text.js';
-import { languageOf } from '../graph/languages.js';
+import { INTERFACE_OR_INLINE, languageOf } from '../graph/languages.js';
+import { readModuleLines } from '../modules/lines.js';
 import { statOf } from '../system/disk-input.js';
 
 const NEVER_READ = ['**/node_modules/*/**', '**/CMakeFiles/*/**', '**/.*/**'];
@@ -41,7 +42,9 @@ export class Survey {
       NOT_SOURCES.test(file) || builds.some((build) => isWithin(build, file));
     this.skipped = entries.filter(isSkipped);
     this.files = entries.filter((file) => !isSkipped(file) && statOf(`${root}/${file}`)?.isFile()).sort();
-    this.sources = this.files.filter((file) => languageOf(file));
+    this.sources = this.files.filter(
+      (file) => languageOf(file) ?? (file.endsWith(INTERFACE_OR_INLINE) && readModuleLines(this.read(file)).module),
+    );
     for (const file of this.files) addTo(this.byName, baseName(file), file);
   }
 
@@ -75,6 +78,18 @@ export class Survey {
   /** The files of this name, in any folder. */
   named(name: string): readonly string[] {
     return this.byName.get(name) ?? [];
+  }
+
+  /** The template that a header would be made from. With `anywhere`, its folders need not fit the header's name. */
+  templateOf(header: string, { anywhere = false } = {}): string | undefined {
+    const name = baseName(header);
+    const names = [
+      ...['in', 'cmake', 'cmakein', 'cmake.in', 'meson'].map((ending) => `${name}.${ending}`),
+      name.replace(/\.[^.]*$/, '.in$&'),
+    ];
+    const all = names.flatMap((each) => (each === name ? [] : this.named(each)));
+    const folder = header.slice(0, -name.length);
+    return all.find((file) => `/${directoryName(file)}/`.endsWith(`/${folder}`)) ?? (anywhere ? all[0] : undefined);
   }
 
   has(file: string): boolean {

@@ -9,6 +9,8 @@ export interface Symbols {
   readonly used: ReadonlySet<string>;
   /** What it calls and does not define. */
   readonly called: ReadonlySet<string>;
+  /** The functions and variables that it declares, where those of the system's headers do not count. */
+  readonly declared: ReadonlySet<string>;
 }
 
 const TOKEN = /R"([^\s(]{0,16})\([^]*?\)\1"|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.){1,8}'|\d[\w.']*|\w+|::|->|\S/g;
@@ -45,6 +47,11 @@ function isPlainVariable(head: readonly string[]): boolean {
   );
 }
 
+/** Whether a `<` after this start of a declaration opens a template's arguments. */
+function isTemplateName(head: readonly string[]): boolean {
+  return NAME.test(head.at(-1) ?? '') && !head.some((token) => /^(?:operator|[(=])$/.test(token));
+}
+
 export function symbolsOf(code: string, isCxx: boolean): Symbols {
   const tokens: readonly string[] = code.replace(/^[ \t]*#(?:.*\\\r?\n)*.*/gm, '').match(TOKEN) ?? [];
   const defined = new Set<string>();
@@ -61,10 +68,11 @@ export function symbolsOf(code: string, isCxx: boolean): Symbols {
   const define = (declaration: readonly string[]): void => {
     const index = nameIndex(declaration);
     const name = declaration[index] ?? '';
-    const owner = declaration.lastIndexOf('::', index);
+    // A `::` further back is the result type's, as in `std::string name()`.
+    const owner = /^(?:~|operator)$/.test(declaration[index - 1] ?? '') ? index - 2 : index - 1;
     local.add(name);
     if (scopes.includes('unnamed') || declaration.slice(0, index).some((token) => PRIVATE.has(token))) return;
-    if (owner > 0 && owner >= index - 2) provided.add(declaration[owner - 1] ?? '');
+    if (owner > 0 && declaration[owner] === '::') provided.add(declaration[owner - 1] ?? '');
     else if (NAME.test(name) && !(name === 'main' && scopes.includes('named'))) defined.add(name);
   };
   const use = (start: number, end: number): void => {
@@ -86,20 +94,29 @@ export function symbolsOf(code: string, isCxx: boolean): Symbols {
     } else if (token === ';') {
       if (head.includes('(') && head.at(-1) !== ')' && head[head.indexOf('(') + 1] !== '*') lastFunction = head;
       if (head.includes('(') || head.includes('extern')) declared.add(head[nameIndex(head)] ?? '');
+      // As in `std::string name("x");`.
+      const isConstructed = isCxx && /^["\d]/.test(head[head.indexOf('(') + 1] ?? '') && !head.includes('=');
+      if (isConstructed && head.indexOf('(') > 1) define(head);
       if (isPlainVariable(head)) provided.add(head[nameIndex(head)] ?? '');
       if (head.includes('=') && !head.slice(0, head.indexOf('=')).includes('(')) {
         define(head);
         use(at - 1 - head.length + head.indexOf('='), at);
       }
       head = [];
+    } else if (isCxx && token === '<' && isTemplateName(head)) {
+      // Its arguments may have the brackets that we look for, as those of `std::function<int(int)>` do.
+      at = endOf(tokens, at - 1, '<', '>');
     } else if (token !== '{') {
       head.push(token);
-    } else if (head.includes('namespace') || (head[0] === 'extern' && head.length === 2)) {
-      scopes.push(head[0] === 'extern' ? 'extern' : head.at(-1) === 'namespace' ? 'unnamed' : 'named');
+    } else if (head.includes('namespace') || (head[0] === 'extern' && head.length === 2) || head.join() === 'export') {
+      scopes.push(!head.includes('namespace') ? 'extern' : head.at(-1) === 'namespace' ? 'unnamed' : 'named');
       head = [];
     } else {
       if (head.length === 0) define(lastFunction);
       else if (head.includes('(') || head.includes('=')) define(head);
+      // As in `std::string name{"x"};`.
+      else if (!/^(?:struct|class|union|enum)$/.test(head[0] ?? '') && isPlainVariable(head))
+        provided.add(head.at(-1) ?? '');
       use(at - head.length, (at = endOf(tokens, at - 1, '{', '}')));
       head = [];
     }
@@ -109,6 +126,7 @@ export function symbolsOf(code: string, isCxx: boolean): Symbols {
   return {
     defined,
     provided,
+    declared,
     used: new Set([...used].filter(isForeign)),
     called: new Set([...called].filter(isForeign)),
   };

@@ -39,6 +39,7 @@ export function needsCxx20(header: string): boolean {
 const LIBRARIES: readonly (readonly [RegExp, string])[] = [
   [/^gmock\//, 'gmock gtest_main gtest pthread'],
   [/^gtest\//, 'gtest_main gtest pthread'],
+  [/^catch2\/catch_(?:test_macros|all)\.hpp$/, 'Catch2Main Catch2'],
   [/^benchmark\/benchmark\.h$/, 'benchmark pthread'],
   [/^cmocka\.h$/, 'cmocka'],
   [/^zlib\.h$/, 'z'],
@@ -65,6 +66,15 @@ export function librariesFor(headers: readonly string[]): string[] {
     headers.some((name) => header.test(name)) ? names.split(' ') : [],
   );
   return unique(names.reverse()).reverse();
+}
+
+export function isFramework(header: string): boolean {
+  return /\b(?:doctest|catch2?|boost\/test)\b/.test(header);
+}
+
+/** Whether a library that these headers lead to has a `main` for tests that have none. */
+export function bringsMain(headers: readonly string[]): boolean {
+  return librariesFor(headers).some((name) => /main$/i.test(name));
 }
 
 export function frameworkOf(header: string): string | undefined {

@@ -4,6 +4,7 @@ import { baseName, directoryName } from '../base/paths.js';
 import { HOST } from '../emit/platform.js';
 import { UNUSABLE } from '../graph/evaluate/names.js';
 import {
+  GRAMMAR,
   isAside,
   isInTestFolder,
   isOthersAside,
@@ -15,7 +16,9 @@ import {
 } from './names.js';
 import type { Remarks } from './remarks.js';
 import type { Survey } from './survey.js';
+import { isSystemHeader } from './system-headers.js';
 import type { Unit } from './units.js';
+import { needsFrom } from './usage.js';
 
 function isNative({ system }: Unit): boolean {
   return (system ?? HOST) === HOST;
@@ -75,17 +78,18 @@ function reasonAgainst(unit: Unit, scripts: ReadonlySet<string>): string | undef
   return isTestFile(path) && (name.endsWith('_') || scripts.has(name)) ? 'seems to be run by a script' : undefined;
 }
 
-/** The compiler's reason, or how to make the header that it lacks. */
-function failureOf(survey: Survey, unit: Unit): string | undefined {
-  const { failure, missingHeader } = (isNative(unit) && unit.trial) || {};
-  const template =
-    missingHeader &&
-    survey.files.find(
-      (file) =>
-        baseName(file).replace(/\.(?:in|cmake|cmakein|meson)\b/g, '') === baseName(missingHeader) &&
-        !file.endsWith(missingHeader),
-    );
-  return template ? `${failure}, which 'configure' can make from ${template}` : failure;
+/** How one of the project's own headers would be made. The system may have one of the same name, which will not do. */
+function lacksGenerated(survey: Survey, { trial, foreign }: Unit): string | undefined {
+  const missing = trial?.missingHeader;
+  for (const header of missing ? [missing] : foreign) {
+    const template = survey.templateOf(header, { anywhere: header === missing });
+    // Gnulib's `string.in.h` only mends the system's.
+    if (template && (missing ?? !(isSystemHeader(header) && template.includes('.in.'))))
+      return `needs the header ${header}, which 'configure' can make from ${template}`;
+  }
+  const stem = missing && baseName(missing).replace(/\..*/, '');
+  const grammar = survey.files.find((file) => GRAMMAR.test(file) && [stemOf(file), 'y'].includes(stem ?? ''));
+  return grammar && `needs the header ${missing}, which 'generate' can make from ${grammar}`;
 }
 
 export function triage(survey: Survey, all: readonly Unit[], remarks: Remarks): { kept: Unit[]; failed: Unit[] } {
@@ -98,13 +102,22 @@ export function triage(survey: Survey, all: readonly Unit[], remarks: Remarks): 
     return !reason;
   });
 
-  // Where most of the project fails, leaving it out would describe nothing.
+  const failureOf = (unit: Unit): string | undefined =>
+    isNative(unit) ? (lacksGenerated(survey, unit) ?? unit.trial?.failure) : undefined;
   const core = candidates.filter((unit) => isNative(unit) && !isAside(unit.path) && !isTestFile(unit.path));
-  const keepsCore = core.filter((unit) => failureOf(survey, unit)).length * 2 > core.length;
+  const sound = core.filter((unit) => !failureOf(unit));
+  // One of several programs can be left out with what it needs. What they all share cannot.
+  const isLone = core.filter(({ hasMain }) => hasMain).length === 1;
+  const essential = sound.filter(({ hasMain }) => !hasMain || isLone);
+  const isNeeded = (unit: Unit): boolean =>
+    // Where most of the project fails, leaving it out would describe nothing.
+    sound.length * 2 < core.length ||
+    (lacksGenerated(survey, unit) !== undefined && unit.defined.size + unit.provided.size > 0) ||
+    essential.some((user) => needsFrom(unit, user, sound));
   const failed = candidates.filter((unit) => {
-    const failure = failureOf(survey, unit);
-    const staysIn = keepsCore && core.includes(unit);
-    if (failure && staysIn) remarks.about(unit.path, `Will not build yet, as it ${failure}`);
+    const failure = failureOf(unit);
+    const staysIn = failure && core.includes(unit) && isNeeded(unit);
+    if (staysIn) remarks.willNotBuild(unit.path, `Will not build yet, as it ${failure}`);
     else if (failure) remarks.leaveOut(unit.path, failure);
     return failure && !staysIn;
   });

@@ -5,16 +5,18 @@ import { joinPath } from '../base/paths.js';
 import { operand } from '../base/shell.js';
 import { HOST } from '../emit/platform.js';
 import { languageOf } from '../graph/languages.js';
+import { type ModuleLines, NO_LINES, readModuleLines } from '../modules/lines.js';
 import type { Includes, Needs, Search } from './includes.js';
 import { isInTestFolder, type System, systemOf } from './names.js';
 import type { Survey } from './survey.js';
 import { type Symbols, symbolsOf } from './symbols.js';
 import { needsCxx20, platformWith } from './system-headers.js';
-import { type Trial, tryCompiler } from './trial.js';
+import { importsStd, MAIN, type Trial, tryCompiler } from './trial.js';
 
 export interface Unit extends Needs, Symbols {
   readonly path: string;
   readonly isCxx: boolean;
+  readonly modules: ModuleLines;
   /** Undefined for all. */
   readonly system: System | undefined;
   /** Undefined where there is no compiler. */
@@ -29,21 +31,25 @@ export interface Unit extends Needs, Symbols {
 }
 
 const CASES = /^[ \t]*(?:TEST|TEST_[FP]|TYPED_TEST|TEST_CASE|SCENARIO|BOOST_AUTO_TEST_CASE)\s*\(/m;
-const MAIN = /\b(?:int|void|auto)\s+main\s*\([^;{]*\)[^;{]{0,20}\{/;
 
 export function searchFlags({ flag, directory }: Search): string[] {
   return [flag, operand(directory)];
 }
 
-export function cxxStandard(headers: readonly string[]): string {
-  return headers.some(needsCxx20) ? '-std=gnu++20' : '-std=gnu++17';
+export function cxxStandard(units: readonly Pick<Unit, 'foreign' | 'modules'>[]): string {
+  if (units.some(({ modules }) => importsStd(modules))) return '-std=gnu++23';
+  const needs20 = units.some(
+    ({ foreign, modules }) => foreign.some(needsCxx20) || modules.module !== undefined || modules.imports.length > 0,
+  );
+  return needs20 ? '-std=gnu++20' : '-std=gnu++17';
 }
 
 async function examine(survey: Survey, includes: Includes, path: string): Promise<Unit> {
   const needs = includes.needsOf(path);
-  const isCxx = languageOf(path)?.isCxx ?? false;
+  const isCxx = languageOf(path)?.isCxx ?? true;
+  const modules = isCxx ? readModuleLines(survey.read(path)) : NO_LINES;
   const searches = needs.searches.filter(({ directory }) => (systemOf(`${directory}/`) ?? HOST) === HOST);
-  const flags = [...searches.flatMap(searchFlags), ...(isCxx ? [cxxStandard(needs.foreign)] : [])];
+  const flags = [...searches.flatMap(searchFlags), ...(isCxx ? [cxxStandard([{ ...needs, modules }])] : [])];
   const trial = await tryCompiler(survey.root, path, flags);
   const system = systemOf(path) ?? platformWith(trial?.missingHeader ?? '');
   const written = survey.code(path);
@@ -60,6 +66,7 @@ async function examine(survey: Survey, includes: Includes, path: string): Promis
     foreign: needs.foreign.filter((name) => active?.files.some((file) => file.endsWith(`/${name}`)) ?? true),
     path,
     isCxx,
+    modules,
     system,
     // Its code is not needed again, and can be large.
     trial: trial && { ...trial, active: undefined },

@@ -1,5 +1,5 @@
 import { MAIN, printing, Project } from '../rig/project.js';
-import { onLinux, test } from '../rig/test.js';
+import { compilesWith, needs, needsThat, onLinux, test } from '../rig/test.js';
 
 /** Runs init, and checks that what it wrote is sound and formatted. */
 async function initialised(t, files, options) {
@@ -169,9 +169,9 @@ test('what cannot be built is left out with its reason, and so is what needs it'
 });
 
 test('a lone program with a mistake stays in, and a library of headers alone has its tests', async (t) => {
-  const broken = await initialised(t, { 'main.c': 'int main(void) { return oops; }' });
-  t.regex(broken.said, /^Will not build yet, as it does not compile: .*oops.*: main.c/);
-  t.regex(broken.text, /executable/);
+  const broken = new Project(t, { 'main.c': 'int main(void) { return oops; }' });
+  t.regex(await broken.fails('rave init'), /^Will not build yet, as it does not compile: .*oops.*: main.c/m);
+  t.regex(broken.read('default.rave'), /executable/);
   const { project } = await initialised(t, {
     'include/h/h.h': '#define H 0',
     'test/t.c': '#include <h/h.h>\nint main(void) { return H; }',
@@ -205,4 +205,66 @@ test('a program with a main for each system has one name', async (t) => {
     'tools/dump/unix/main.c': printing('7'),
   });
   t.deepEqual([await run('project'), await run('dump')], ['6', '7']);
+});
+
+test('a description that is unlikely to build is no success', async (t) => {
+  const sound = { 'src/one.c': returning('one', 1), 'src/two.c': returning('two', 2) };
+  const calling = (name) => ({ 'app/main.c': printing(`${name}()`, `int ${name}(void);`) });
+  const said = (files) => new Project(t, files).fails('rave init');
+  t.regex(
+    await said({
+      ...sound,
+      ...calling('kit'),
+      'src/kit.h.in': '',
+      'src/kit.c': `#include "kit.h"\n${returning('kit', 1)}`,
+      'include/errno.h.in': '',
+      'src/own.c': `#include "errno.h"\n${returning('own', 1)}`,
+      'CMakeLists.txt': '',
+    }),
+    /from src\/kit.h.in: src\/kit.c\n.*from include\/errno.h.in: src\/own.c[^]*rave init --cmake/,
+  );
+  t.regex(await said({ ...calling('gui'), 'src/gui_win32.c': returning('gui', 1) }), /not link.*gui_win32.c: app/);
+  t.regex(await said({ ...calling('yyparse'), 'parse.y': '' }), /not link, as it needs parse.y/);
+});
+
+test('a helper is kept, whatever the types of what it defines', async (t) => {
+  const types = 'namespace n { template <class T> struct box { box(int = 0) {} }; struct text {}; }\n';
+  const { project, said } = await initialised(t, {
+    'tests/text.cc': `${types}n::text text() { return {}; }`,
+    'tests/call.cc': `${types}n::box<int(int)> call() { return {}; }`,
+    'tests/braced.cc': `${types}n::box<int> braced{1};`,
+    'tests/made.cc': `${types}n::box<int> made(1);`,
+    'tests/a_test.cc': `${types}n::text text(); n::box<int(int)> call(); int main() { text(); call(); }`,
+    'tests/b_test.cc': `${types}extern n::box<int> braced, made; int main() { return &braced == &made; }`,
+  });
+  t.notRegex(said, /Left out/);
+  t.regex(await project.run('rave test'), /2 passed, 0 failed/);
+});
+
+needsThat(compilesWith('doctest/doctest.h', '-E'), 'doctest')(
+  "a main from a framework's header runs the cases around it",
+  async (t) => {
+    const cases = '#include <doctest/doctest.h>\nTEST_CASE("a") {}';
+    const { text } = await initialised(t, {
+      'tests/main.cc': `#define DOCTEST_CONFIG_IMPLEMENT_WITH_MAIN\n${cases}`,
+      'tests/a.cc': cases,
+      'tests/unit/b.cc': cases,
+    });
+    t.regex(text, /\tsources tests\/a.cc tests\/unit\/\*.cc\n\ttests tests\/main.cc\n/);
+  },
+);
+
+needs('clang++-19')('module units are kept, with a standard that has them', async (t) => {
+  const project = new Project(t, {
+    'src/sum.cppm': 'export module sum;\nexport import :base;\nexport int sum();',
+    'src/base.ixx': 'export module sum:base;\nexport constexpr int base = 40;',
+    'src/sum.cc': 'module sum;\nint sum() { return base + 2; }',
+    'examples/two.cppm': 'export module two;\nexport { constexpr int two = 2; }',
+    'examples/a.cc': 'import sum;\nimport two;\nint main() { return sum() != base + two; }',
+    'examples/b.cc': 'int main() {}',
+  });
+  const env = { CXX: 'clang++-19' };
+  t.notRegex(await project.run('rave init', { env }), /Left out/);
+  t.regex(project.read('default.rave'), /-std=gnu\+\+20/);
+  await project.run('rave run a', { env });
 });

@@ -7,6 +7,8 @@ import { isHeader } from '../../graph/model.js';
 import { Description } from '../../init/description.js';
 import { group } from '../../init/grouping.js';
 import { Includes } from '../../init/includes.js';
+import { checkLinks } from '../../init/links.js';
+import { GRAMMAR } from '../../init/names.js';
 import { Remarks } from '../../init/remarks.js';
 import { Survey } from '../../init/survey.js';
 import { triage } from '../../init/triage.js';
@@ -33,13 +35,14 @@ async function describe(survey: Survey, remarks: Remarks): Promise<{ text: strin
   const includes = new Includes(survey);
   const units = await examineAll(survey, includes);
   for (const { path, trial } of units) if (!trial) remarks.about(path, 'Not checked, as no compiler was found');
-  for (const file of survey.files.filter((each) => /\.(?:y|yy|l|ll|proto)$/.test(each)))
-    remarks.leaveOut(file, "needs a 'generate' or 'transform' line");
+  const grammars = survey.files.filter((each) => GRAMMAR.test(each));
+  for (const file of grammars) remarks.leaveOut(file, "needs a 'generate' or 'transform' line");
   for (const file of survey.files.filter((each) => /^(?:src\/)?(?:Makefile|meson.build)$/.test(each)))
     if (SETS_MACROS.test(survey.read(file)))
       remarks.about(file, 'Not followed, but it sets macros that FLAGS may need');
   const { kept, failed } = triage(survey, units, remarks);
   const groups = group(kept, failed, remarks);
+  checkLinks(groups, units, grammars, remarks);
 
   const isHeaderOnly = survey.sources.length === 0;
   const hasFolder = survey.files.some((file) => file.startsWith('include/'));
