@@ -52,7 +52,7 @@ class Reader {
     const pieces = words.flatMap((word) =>
       word === '-Xlinker' ? [] : /^-W[lap],/.test(word) ? word.split(',').slice(1) : word,
     );
-    const isForLinker = pieces.length > words.length || words.includes('-Xlinker');
+    const isForLinker = words.some((word) => /^-Wl,|^-Xlinker$/.test(word));
     const roleAfter = (option = ''): Role | undefined =>
       isForLinker && LINKER_MAP.test(option) ? 'written' : BEFORE_READ.test(option) ? 'read' : undefined;
     pieces.forEach((word, index) => {
