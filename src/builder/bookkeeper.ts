@@ -25,6 +25,10 @@ export class Bookkeeper {
     return this.open;
   }
 
+  get vouchedFor(): number {
+    return this.open?.facts.vouchedFor ?? 0;
+  }
+
   /** The caller has the build directory's lock, unless it only reads. */
   async audit<T>(
     snapshot: Snapshot,

@@ -63,7 +63,8 @@ export function narrate({ project, builder }: Service, log: Logger): void {
     started.delete(build);
     const text =
       state === 'waiting' ? `${what} waits for another build` : `${what} ${state} (${duration(milliseconds)})`;
-    log[state === 'failed' ? 'warn' : 'info']({ event: 'build', build, state, milliseconds }, '%s', text);
+    const { vouchedFor } = builder.books;
+    log[state === 'failed' ? 'warn' : 'info']({ event: 'build', build, state, milliseconds, vouchedFor }, '%s', text);
   });
 }
 

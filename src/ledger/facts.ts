@@ -80,6 +80,8 @@ export class Facts {
   captures: ReadonlyMap<string, string> = new Map();
   /** Those whose value, stamp or requests are newer than the ledger's file. */
   readonly unsaved = new Set<Fact>();
+  /** How often the second thread has found a file unchanged. */
+  vouchedFor = 0;
   private readonly tables = new Map<FactKind, Map<string, Fact>>();
   private look = 0;
   private lookStartedAt = 0;
@@ -128,6 +130,7 @@ export class Facts {
     }
     checkEach(inputs, (input, isSame, index) => {
       const fact = files[index];
+      if (isSame) this.vouchedFor++;
       if (fact) this.set(fact, isSame ? input.value : this.find(fact));
     });
   }

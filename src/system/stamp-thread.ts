@@ -6,8 +6,10 @@
 import { Worker } from 'node:worker_threads';
 import type { DiskInput } from './disk-input.js';
 
-/** Fewer are checked before the thread has woken. */
-const FEWEST_INPUTS = 300;
+/** Fewer are checked before the thread has woken. A test lowers it, and the caller then waits until it has. */
+const USUAL_FEWEST = 300;
+const FEWEST_INPUTS = Number(process.env.RAVE_THREAD_FROM ?? USUAL_FEWEST);
+const WAKING_MS = 1000;
 const STAMP_LENGTH = 4;
 
 interface Request {
@@ -35,6 +37,7 @@ function takeStamps(): void {
       }
       Atomics.store(progress, 1, index);
     }
+    Atomics.notify(progress, 1);
   });
 }
 
@@ -68,6 +71,7 @@ export function checkEach<I extends DiskInput>(
   progress[1] = inputs.length;
   const paths = inputs.map(({ path, decisiveStamp }) => (decisiveStamp?.length ? path : '')).join('\0');
   (thread ??= startThread()).postMessage({ paths, progress, stamps } satisfies Request);
+  if (FEWEST_INPUTS < USUAL_FEWEST) Atomics.wait(progress, 1, inputs.length, WAKING_MS);
   inputs.forEach((input, index) => {
     Atomics.store(progress, 0, index);
     const isTaken = index >= Atomics.load(progress, 1);
