@@ -16,6 +16,7 @@ export function causeOf({ fact, value }: Reading, root: string, isOutput = false
   // Any but the tools' own may hold a password.
   if (kind === 'variable')
     return `${name} is now ${variablesOf('script').includes(name) ? `'${now.slice(1)}'` : 'set to another value'}`;
+  if (kind === 'program' && value === UNSETTLED) return `another ${name} may have been on PATH while the step last ran`;
   if (kind === 'program')
     return now ? `${name} now resolves to ${now.split('\n').at(-1)}` : `${name} is no longer on PATH`;
   if (kind === 'xcrun') return `xcrun ${name} now says ${now || 'nothing'}`;

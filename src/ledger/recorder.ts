@@ -1,10 +1,11 @@
 /** Makes the entry of a step that has finished. */
 
 import { unique } from '../base/lists.js';
-import { isWithin, joinPath } from '../base/paths.js';
+import { directoryName, isWithin, joinPath } from '../base/paths.js';
 import type { Run } from '../ninja/build-log.js';
 import { TICK_MS } from '../system/disk-input.js';
 import { A_DIRECTORY } from '../system/disk-readers.js';
+import { placesOf } from '../system/programs.js';
 import { Disk, filesAt, visibleNamesIn } from './disk.js';
 import { doubtful, type Entry } from './entries.js';
 import { type Fact, type Reading, UNSETTLED } from './facts.js';
@@ -63,7 +64,7 @@ export class Recorder {
       if (this.isBuilt(fact)) return !isDeclared && this.changedAt(fact) > afterOthers + 1;
       const changedAt = this.changedAt(fact);
       // A clock that runs ahead says nothing of a file that we have seen as it is.
-      if (fact.steadySince <= start) return changedAt > start + 1 && changedAt <= Date.now() + TICK_MS;
+      if (fact.steadySince <= start || !fact.reader) return changedAt > start + 1 && changedAt <= Date.now() + TICK_MS;
       // Nor can one be trusted that dates a change before we last saw the old value.
       return changedAt > start + 1 || (fact.differedAt >= since && changedAt < fact.differedAt - TICK_MS);
     };
@@ -157,7 +158,12 @@ export class Recorder {
   }
 
   private changedAt({ kind, name }: Fact): number {
-    return kind === 'listing' ? this.disk.namesChangedAt(name) : this.disk.changedAt(name);
+    const { disk, ledger } = this;
+    if (kind !== 'program') return kind === 'listing' ? disk.namesChangedAt(name) : disk.changedAt(name);
+    // Another of its name may have come and gone earlier on PATH.
+    const places = placesOf(name, ledger.facts.env.PATH, ledger.root);
+    const earlier = places.slice(0, Math.max(0, places.findIndex(disk.isFile))).map(directoryName);
+    return Math.max(0, ...earlier.map(disk.namesChangedAt));
   }
 
   /** To read a directory is to read all below it. */
@@ -182,7 +188,7 @@ export class Recorder {
     const judge = new Judge(job, ledger.entries.get(key), observation, (fact) => this.changedAt(fact));
     const reading = (fact: Fact, mustExist = false): Reading => {
       const value = facts.afresh(fact);
-      const hasMoved = fact.reader && observation.hasMoved(fact, declared.has(fact));
+      const hasMoved = (fact.reader ?? fact.kind === 'program') && observation.hasMoved(fact, declared.has(fact));
       const isKnown = (value || !mustExist) && (!hasMoved || judge.explains(fact, written.has(fact.name)));
       return isKnown ? fact.reading(value) : { fact, value: UNSETTLED };
     };
@@ -235,7 +241,7 @@ class Judge {
       each?.some((was) => was.fact === fact && was.value === UNSETTLED),
     );
     // Making a hard link to a file moves its time of change, and no more.
-    if (fact.kind !== 'named') return isRepeated && fact.steadySince <= start;
+    if (fact.kind !== 'named') return isRepeated && (fact.steadySince <= start || !fact.reader);
     const isInTime = this.changedAt(fact) <= end + SLACK_MS || (isWriter && observation.isShared?.(fact) === true);
     const isOwn = isInTime && (isWriter || isRepeated || isPlainlyWritten || hasEffects(this.job));
     if (isOwn) this.rewrites.push(fact.name);

@@ -1,6 +1,6 @@
 /** What a step's tool said that it read. */
 
-import { baseName, isWithin, joinPath } from '../base/paths.js';
+import { baseName, directoryName, isWithin, joinPath } from '../base/paths.js';
 import { parseDepfile } from '../system/depfile.js';
 import { readIfThere, remove } from '../system/files.js';
 import type { Disk } from './disk.js';
@@ -33,9 +33,10 @@ export function takeReport(
 
   const libraries = valuesOf(words, /^-l/);
   const report = text ? parseLinkReport(text) : guessLinkReport(libraries, search?.directories ?? [], isFile);
-  // What is built is declared, unless the user reached it with -l. Temporary files are gone.
+  // What is built is declared, unless the user reached it with -l. Temporary files are gone, and no loss.
   const counts = (each: string): boolean =>
-    (!isWithin(builddir, each) || libraries.some((name) => baseName(each).startsWith(`lib${name}.`))) && isFile(each);
+    (!isWithin(builddir, each) || libraries.some((name) => baseName(each).startsWith(`lib${name}.`))) &&
+    (isFile(each) || (search?.directories.includes(directoryName(each)) === true && /^lib/.test(baseName(each))));
   // GNU ld lists a script that it found through -L by its bare name.
   const locate = (name: string): string =>
     isFile(resolve(name))
