@@ -1,4 +1,7 @@
-/** Rounds of random changes. After each, a build must equal a clean build, and a second one must run nothing. */
+/**
+ * Rounds of random changes. Each draws a change, its moment, whether it is undone, and who builds meanwhile. After each, a
+ * build must equal a clean build, and a second one must run nothing.
+ */
 
 import { deepStrictEqual } from 'node:assert';
 import { createHash } from 'node:crypto';
@@ -8,10 +11,14 @@ import { coldRun } from './cold.js';
 import { ended } from './processes.js';
 import { ChangingProject } from './random-changes.js';
 import { seeded } from './random-edits.js';
+import { until } from './until.js';
 
 function productsIn(builddir) {
   // An `ar` that is killed leaves its temporary file, which is no product.
-  const files = fs.readdirSync(builddir, { recursive: true }).filter((file) => !/^[_.]|^st\w{6}$/.test(file));
+  const files = fs
+    .readdirSync(builddir)
+    .filter((file) => !/^[_.]|^st\w{6}$/.test(file))
+    .concat('res/a.txt');
   return files.sort().flatMap((file) => {
     const stats = fs.statSync(`${builddir}/${file}`);
     const hash =
@@ -23,27 +30,45 @@ function productsIn(builddir) {
   });
 }
 
-/** By ninja alone, in an empty directory, so that the ledger has no part in it. */
+/** By ninja alone, in an empty directory, so that the ledger and the store have no part in it. */
 async function cleanProducts(project) {
   const builddir = project.path('../clean');
   fs.rmSync(builddir, { recursive: true, force: true });
   const { manifest, messages } = await coldRun(project, { builddir });
   if (!manifest) throw new Error(messages.join('\n'));
   project.write({ '../clean/_Rave/clean.ninja': manifest });
+  project.write({ '../reference': '' });
   await project.run('ninja -f ../clean/_Rave/clean.ninja app');
+  project.remove('../reference');
   return productsIn(builddir);
 }
 
+const MOMENTS = ['before', 'before', 'before', 'before', 'compile', 'generator', 'test', 'action'];
+const BUILDERS = ['the daemon', 'the daemon', 'no daemon', 'no daemon', 'plain ninja'];
+const GOALS = { test: 'app/test', action: 'app/update' };
+
+/** The ways through a build that depend on a project's size or state. */
+export const SHORTCUTS = [
+  'took the receipt',
+  'took the second thread',
+  'took from the store',
+  'took from another checkout',
+];
+
 export class CleanBuildTrial {
-  /** How often each kind of change and of round has come up. */
+  /** How often each kind of change and of round has come up, and each shortcut was taken. */
   counts = {};
   #history = [];
   #client;
+  /** Each restores an earlier state. */
+  #backups = [];
+  #cleanProducts = new Map();
 
-  constructor(project, seed) {
+  constructor(project, seed, options) {
     this.project = project;
     this.random = seeded(seed * 7919);
-    this.subject = new ChangingProject(project, this.random);
+    this.subject = new ChangingProject(project, this.random, options);
+    Object.assign(project.env, { RAVE_STORE: project.path('../store'), RAVE_THREAD_FROM: '1' });
   }
 
   async round() {
@@ -56,33 +81,20 @@ export class CleanBuildTrial {
 
   async #round() {
     const { project, subject, random } = this;
-    const isFirst = this.#history.length === 0;
-    this.#history.push('round');
-    if (random() < 0.15) await (this.#client ? this.#dropDaemon() : this.#startDaemon());
-    const twist = isFirst
-      ? 'plain'
-      : subject.pick(['plain', 'plain', 'plain', 'harmless', 'plain ninja', 'killed', 'saved meanwhile']);
-    this.#note(`${twist} round`, this.#client ? 'with the daemon' : 'with no daemon');
+    const others = ['harmless', 'killed', 'cleaned', 'earlier state', 'earlier state', 'second checkout'];
+    const kind = this.#history.length === 0 ? 'first' : random() < 0.7 ? 'change' : subject.pick(others);
+    const builder = subject.pick(BUILDERS);
+    this.#note(`${kind} round`, `with ${builder}`);
+    if (builder === 'the daemon' && !this.#client) await this.#startDaemon();
+    if (builder === 'no daemon' && this.#client) await this.#dropDaemon();
 
-    if (twist === 'harmless') {
+    if (kind === 'change') await this.#changeRound(builder);
+    else if (kind === 'killed') await this.#killedRound();
+    else if (kind === 'cleaned') await project.run('rave clean');
+    else if (kind === 'earlier state') subject.pick(this.#backups)?.();
+    else if (kind === 'harmless') {
       this.#change(subject.harmless);
       deepStrictEqual(await this.#build(), [], 'a harmless change was built');
-    } else if (!isFirst) {
-      do this.#change(subject.changes);
-      while (random() < 0.3);
-    }
-    if (twist === 'plain ninja') {
-      await project.try('ninja app');
-      project.tick();
-      // What plain ninja built is taken to have had today's environment.
-      const others = Object.entries(subject.changes).filter(([kind]) => kind !== 'environment');
-      if (random() < 0.6) this.#change(Object.fromEntries(others));
-    } else if (twist === 'killed') {
-      await this.#killedBuild();
-      if (random() < 0.6) this.#change(subject.changes);
-    } else if (twist === 'saved meanwhile') {
-      this.#history.push(subject.saveDuringCompile());
-      await this.#build();
     }
 
     await this.#build();
@@ -92,12 +104,71 @@ export class CleanBuildTrial {
       const steps = (await project.steps('ninja app')).filter((step) => !step.startsWith('Regenerate'));
       deepStrictEqual(steps, [], 'plain ninja found work');
     }
-    deepStrictEqual(products, await cleanProducts(project));
+    const { state } = subject;
+    if (!this.#cleanProducts.has(state)) this.#cleanProducts.set(state, await cleanProducts(project));
+    deepStrictEqual(products, this.#cleanProducts.get(state));
+    if (kind === 'second checkout') deepStrictEqual(await this.#secondCheckout(), products);
+  }
+
+  async #changeRound(builder) {
+    const { project, subject, random } = this;
+    const moment = subject.pick(MOMENTS);
+    const undoes = random() < 0.35;
+    this.#note(`moment: ${moment}`, '');
+    this.#note(`builder: ${builder}`, '');
+    subject.provoke(moment);
+    const undo = subject.backUp();
+    this.#backups = [...this.#backups.slice(-4), undo];
+    // No running step sees a new environment, and what plain ninja built is taken to have had today's.
+    const isFit = (kind) =>
+      (kind !== 'environment' || (moment === 'before' && builder !== 'plain ninja')) &&
+      (kind !== 'output' || moment === 'before');
+    const change = () => {
+      do this.#change(Object.fromEntries(Object.entries(subject.changes).filter(([kind]) => isFit(kind))));
+      while (random() < 0.3);
+    };
+    const undoing = () => (this.#note('undone', ''), undo());
+    const command = `${builder === 'plain ninja' ? 'ninja' : 'rave build'} ${GOALS[moment] ?? 'app'}`;
+    if (moment !== 'before') return this.#during(moment, command, undoes ? [change, undoing] : [() => {}, change]);
+    change();
+    if (undoes || builder === 'plain ninja') await project.try(command);
+    project.tick();
+    if (undoes) undoing();
+    else if (builder === 'plain ninja' && random() < 0.6) change();
+  }
+
+  /** Does the first thing just before that moment's step reads, and the second just after. The build may fail. */
+  async #during(moment, command, deeds) {
+    const { project } = this;
+    project.write({ [`../stop-${moment}`]: '' });
+    let isOver = false;
+    const build = project.try(command).then(() => (isOver = true));
+    for (const [index, deed] of deeds.entries()) {
+      await until(() => isOver || (project.has('../stopped') && project.read('../stopped')));
+      // Only the clock's ticks tell a change from the step's start.
+      for (let tick = 0; tick < 5; tick++) project.tick();
+      deed();
+      if (index === 1) project.remove(`../stop-${moment}`);
+      fs.rmSync(project.path('../stopped'), { force: true });
+    }
+    await build;
+  }
+
+  async #secondCheckout() {
+    const { project } = this;
+    await project.run(['sh', '-c', 'rm -rf ../second ../second-out && cp -a . ../second && rm -r ../second/.rave']);
+    const said = await project.run(['sh', '-c', 'rave gen -b ../second-out && rave build app'], { cwd: '../second' });
+    if (/restored from the store/.test(said)) this.#count('took from another checkout');
+    return productsIn(project.path('../second-out'));
+  }
+
+  #count(kind) {
+    this.counts[kind] = (this.counts[kind] ?? 0) + 1;
   }
 
   #note(kind, what) {
-    this.counts[kind] = (this.counts[kind] ?? 0) + 1;
-    this.#history.push(`${kind}: ${what}`);
+    this.#count(kind);
+    this.#history.push(`${kind} ${what}`);
   }
 
   #change(kinds) {
@@ -105,11 +176,28 @@ export class CleanBuildTrial {
     this.#note(kind, change());
   }
 
-  /** Returns the steps that ran, each with its cause. */
+  /** Returns the steps that ran or were restored, each with its cause. */
   async #build() {
+    const steps = await (this.#client ? this.#buildInDaemon() : this.#buildHere());
+    if (steps.some((step) => step.startsWith('Restore'))) this.#count('took from the store');
+    return steps;
+  }
+
+  async #buildHere() {
     const { project } = this;
-    if (!this.#client) return project.steps('rave build app');
+    const stamp = () => project.has('.rave/build.ninja.stamp') && project.stat('.rave/build.ninja.stamp').mtimeMs;
+    const before = stamp();
+    const said = await project.run('rave build --why app');
+    if (stamp() === before) this.#count('took the receipt');
+    return said.match(/^.*\n {2}because .*$/gm) ?? [];
+  }
+
+  async #buildInDaemon() {
+    const { project } = this;
+    const vouched = () => project.log.findLast((record) => 'vouchedFor' in record)?.vouchedFor ?? 0;
+    const before = vouched();
     const { ok, steps } = await this.#client.call('build', { targets: ['app'], env: project.env, why: true });
+    if (vouched() > before) this.#count('took the second thread');
     if (!ok)
       throw new Error(
         this.#client
@@ -118,7 +206,7 @@ export class CleanBuildTrial {
           .map(({ text }) => text)
           .join(''),
       );
-    return steps.map(({ description, cause }) => `${description}: ${cause}`);
+    return steps.map(({ description, cause, restored }) => `${restored ? 'Restore: ' : ''}${description}: ${cause}`);
   }
 
   async #startDaemon() {
@@ -133,14 +221,16 @@ export class CleanBuildTrial {
   }
 
   /** At a random moment after the first step. */
-  async #killedBuild() {
+  async #killedRound() {
+    this.#change(this.subject.changes);
     const build = this.project.start('rave build app');
-    await build.says('\\[\\d+/|no work');
+    await build.says('\\[\\d+/|no work|restored');
     await sleep(this.random() * 60);
     const hadDaemon = Boolean(this.#client);
     if (hadDaemon) await this.#dropDaemon();
     else build.kill('SIGKILL');
     await build.exited;
     if (hadDaemon) await this.#startDaemon();
+    if (this.random() < 0.6) this.#change(this.subject.changes);
   }
 }
