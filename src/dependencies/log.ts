@@ -6,6 +6,7 @@ import { stripVTControlCharacters } from 'node:util';
 import type { Environment } from '../base/environment.js';
 import { baseName } from '../base/paths.js';
 import { quote } from '../base/shell.js';
+import { RAVE } from '../emit/installation.js';
 import { type Group, spawnGroup } from '../system/process-group.js';
 import { findProgram } from '../system/programs.js';
 import { Failure } from './failure.js';
@@ -18,6 +19,7 @@ export interface RunSettings {
   readonly env?: Environment;
 }
 
+const INTERPRETERS = ['/bin/sh', RAVE[0]];
 const TAIL_LINES = 20;
 const TAIL_LENGTH = 1800;
 const LONGEST_LINE = 300;
@@ -64,7 +66,7 @@ export class Log {
     this.signal.removeEventListener('abort', end);
     this.signal.throwIfAborted();
     if (exitCode === 0) return;
-    const name = baseName(program === '/bin/sh' ? (args[0] ?? program) : program);
+    const name = baseName((INTERPRETERS.includes(program) && args[0]) || program);
     const how = exitCode === undefined ? `was stopped (${signal ?? originalMessage})` : `exited with code ${exitCode}`;
     const tail = this.lines.map((line) => `\n    ${line}`);
     while (tail.join('').length > TAIL_LENGTH) tail.shift();
