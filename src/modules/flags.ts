@@ -22,7 +22,7 @@ export function hasModuleEnding(file: string): boolean {
 const WARNINGS = /^-(?:W(?![pa],)|w$|-?pedantic|fdiagnostics-|f(?:no-)?color-)/;
 /** These never make a compiler refuse an interface. Any other flag may, so it has to be the importer's. */
 const OWNERS =
-  /^-(?:[DUIFOg]|W[pa],|Xpreprocessor|i(?!sysroot)|pipe$|fPI[CE]$|fpi[ce]$|f(?:no-)?(?:lto|visibility|omit-frame-pointer|(?:function|data)-sections)|f\w+-prefix-map=)/;
+  /^-(?:[DUIFg]|O(?!fast)|W[pa],|Xpreprocessor|i(?!sysroot)|pipe$|fPI[CE]$|fpi[ce]$|f(?:no-)?(?:lto|visibility|omit-frame-pointer|(?:function|data)-sections)|f\w+-prefix-map=)/;
 /** The standard library's settings have to agree, and `std` has no owner to take them from. */
 const LIBRARY_MACRO = /^-[DU] ?_(?:LIBCPP|GLIBCXX)/;
 const BEFORE_OPTION = /^-(?:X\w+|mllvm)$/;

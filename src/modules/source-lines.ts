@@ -34,7 +34,7 @@ export class SourceLines implements DiskReader<ModuleLines> {
 
   read(source: string, stats: fs.Stats | undefined): ModuleLines {
     if (!stats?.isFile()) return NO_LINES;
-    const known = (this.earlier ??= this.load()).get(source);
+    const known = this.kept.get(source) ?? (this.earlier ??= this.load()).get(source);
     if (known && hasStamp(stats, known[0])) {
       this.kept.set(source, known);
       return known[1] ?? NO_LINES;

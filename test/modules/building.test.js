@@ -172,6 +172,22 @@ withClang('std is planned once for each set of flags, whatever the targets and c
   );
 });
 
+withClang('the store has std for a second project, and an interface whose source was only touched', async (t) => {
+  const files = {
+    'default.rave': `${CLANG}add CXX_FLAGS -stdlib=libc++\nadd LN_FLAGS -stdlib=libc++\n${target('sources *.c*\nexecutable app', 'app')}`,
+    'a.cppm': constant('a', 'k', 1),
+    'main.cc': showing('std::max(k, 5)', 'import std;', 'import a;'),
+  };
+  const [first, second] = [new Project(t, files), new Project(t, files, { name: 'second' })];
+  for (const project of [first, second]) project.env.RAVE_STORE = `${first.scratch}/store`;
+  t.is(await first.output('rave run app'), '5');
+  t.deepEqual(await compiled(second), ['Compile a.cppm (app)', 'Compile main.cc (app)']);
+  second.touch('a.cppm');
+  second.edit('main.cc', '5', '6');
+  t.deepEqual(await compiled(second), ['Compile main.cc (app)']);
+  t.is(await second.output('rave run app'), '6');
+});
+
 test('sources are read only at C++20 or later, and never where the user names the interfaces', async (t) => {
   const variant = (name, flags) => target(`add CXX_FLAGS "${flags}"\nsources ${name}.cc`, name);
   const { project, asked, plan, refresh } = await evaluate(t, {

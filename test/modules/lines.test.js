@@ -39,7 +39,12 @@ test('comments, literals and names are no module lines', (t) => {
 
 test("flags are the interface owner's only where no compiler can refuse them", (t) => {
   t.deepEqual(
-    sortFlags("-std=c++20 -O2 -D 'A=1 2' -Wall -isystem x -isysroot /s -Xclang -DZ -D_GLIBCXX_DEBUG -fnew -g -fPIC"),
-    { shared: '-std=c++20 -isysroot /s -Xclang -DZ -D_GLIBCXX_DEBUG -fnew', own: "-O2 -D 'A=1 2' -isystem x -g -fPIC" },
+    sortFlags(
+      "-std=c++20 -O2 -D 'A=1 2' -Wall -isystem x -isysroot /s -Xclang -DZ -D_GLIBCXX_DEBUG -Ofast -fnew -g -fPIC",
+    ),
+    {
+      shared: '-std=c++20 -isysroot /s -Xclang -DZ -D_GLIBCXX_DEBUG -Ofast -fnew',
+      own: "-O2 -D 'A=1 2' -isystem x -g -fPIC",
+    },
   );
 });

@@ -62,7 +62,9 @@ export class Flavor {
   candidatesFor(unit: PlannedUnit): PlannedUnit[] {
     const direct = (each: PlannedUnit): readonly PlannedUnit[] => {
       if (!this.isInDoubt(each)) return this.imports.of(each);
-      return [...this.imports.of(each), ...this.units.sightOf(each).all, ...(isUnknown(each) ? this.library : [])];
+      // A name that nothing declares may be a macro for any other.
+      const isOpen = isUnknown(each) || this.imports.of(each).length < each.lines.imports.length;
+      return [...this.imports.of(each), ...this.units.sightOf(each).all, ...(isOpen ? this.library : [])];
     };
     return [...reach(direct(unit), direct)].filter((each) => each !== unit);
   }
