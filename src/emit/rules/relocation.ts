@@ -26,7 +26,8 @@ export function trimmingFlags({ settings, diagnostics }: Scope, { variables }: S
   const setting = variables.get('RAVE_TRIM_PATHS');
   if (!setting || isOff(setting)) return undefined;
   // One may lie in the other, and the last map that fits wins.
-  const places = [settings.root, settings.builddir].sort((a, b) => a.length - b.length);
+  const { root, builddir } = settings;
+  const places = root.startsWith(builddir) ? [builddir, root] : [root, builddir];
   const unfit = places.find((place) => place.includes('='));
   if (unfit === undefined) {
     // Only the second kind reaches the assembler from GCC 12 and older.
