@@ -52,6 +52,9 @@ export class Matcher {
   lineWithFlags(words: readonly Word[], read: (word: Word, value: Value) => Match): Match[] {
     const flags: Value[] = [];
     const matches = this.line(words, (word, value): Match => {
+      // A variable for flags may well be empty.
+      if (words.length > 1 && value.mentions.length > 0 && !unmark(value.marked).trim())
+        return { span: word, entries: [] };
       if (!this.isFlag(word, value)) return read(word, value);
       flags.push(value);
       return { span: word, entries: [], flags: value };
@@ -93,7 +96,7 @@ export class Matcher {
   }
 
   private isFlag(word: Word, value: Value): boolean {
-    const text = unmark(value.marked);
+    const text = unmark(value.marked).trimStart();
     if (text[0] !== '-' || value.fromRoot || !value.known) return false;
     // A pattern such as -*.c stays one while it matches nothing.
     if (hasWildcard(text) && languageOf(text)) return false;
