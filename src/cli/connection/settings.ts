@@ -1,5 +1,6 @@
 /** A project's settings, from what was typed and what is remembered. */
 
+import { withoutCompilerVariables } from '../../base/compiler-environment.js';
 import { ENVIRONMENT_FLAGS, type EnvironmentFlags } from '../../graph/environment-flags.js';
 import { checkChosen } from '../../project/option-list.js';
 import { resolveOptions } from '../../project/options.js';
@@ -16,7 +17,7 @@ export function settingsFor({ root, here }: Place, flags: GenerateFlags = {}, { 
   const state = flags.reset ? undefined : readState(root);
   const { options, notices } = resolveOptions(root, here, flags, state);
   if (!quiet) notices.forEach(note);
-  const env = { ...rememberedEnvironment(state, options.output), ...process.env };
+  const env = { ...withoutCompilerVariables(rememberedEnvironment(state, options.output)), ...process.env };
   return { options, env, justTyped: Boolean(flags.config) || Boolean(flags.target) };
 }
 
