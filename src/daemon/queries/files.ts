@@ -25,7 +25,15 @@ export function listedFiles({ slices }: Variant): string[] {
   return slices.flatMap((slice) => [
     ...filesMatched(slice.forTests?.sources ?? []),
     ...filesMatched(
-      [slice.sources, slice.headers, slice.preludes, slice.tests, slice.resources, slice.installs].flat(),
+      [
+        slice.sources,
+        slice.headers,
+        slice.preludes,
+        slice.tests,
+        slice.resources,
+        slice.installs,
+        slice.symbols,
+      ].flat(),
     ),
     ...slice.libraries.flatMap(({ name }) => (isLibraryFile(name) ? joinPath('.', name) : [])),
     ...slice.expansions.map(({ input }) => input),
