@@ -27,7 +27,10 @@ interface Use {
   readonly earlier: readonly Rule[];
 }
 
-type Recipe = Pick<Step, 'command' | 'description' | 'inputs' | 'data' | 'restat' | 'mayLoop' | 'byproducts' | 'folder'>;
+type Recipe = Pick<
+  Step,
+  'command' | 'description' | 'inputs' | 'data' | 'restat' | 'mayLoop' | 'byproducts' | 'folder'
+>;
 
 interface Rule {
   readonly from: string;

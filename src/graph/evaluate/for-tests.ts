@@ -16,7 +16,11 @@ export function withTestLines(
   declarationsOf: (lines: ReadonlyMap<CommandName, readonly Line[]>) => Declarations,
 ): Slice {
   // The context goes on to hold what the tests get.
-  const own = { variables: new Map(slice.variables), packages: [...slice.packages], dependencies: [...slice.dependencies] };
+  const own = {
+    variables: new Map(slice.variables),
+    packages: [...slice.packages],
+    dependencies: [...slice.dependencies],
+  };
   const lines = new Map<CommandName, Line[]>();
   runLines(
     context,
