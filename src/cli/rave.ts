@@ -18,6 +18,7 @@ import { describeInit } from './commands/init-options.js';
 import { check, clean, targets } from './commands/inspect.js';
 import { describeInstalling } from './commands/install-options.js';
 import type { PathFlags } from './commands/path.js';
+import type { StoreFlags } from './commands/store.js';
 import { findPlace, type Place } from './place.js';
 
 function describeCommands(typed: readonly string[], exact: boolean): Command {
@@ -115,6 +116,11 @@ function describeCommands(typed: readonly string[], exact: boolean): Command {
   withConfigOption(command('clean', 'delete what was built', "Actions' outputs are kept."))
     .argument('[target...]', 'only their own outputs, not those of what they require (default: everything)')
     .action((names: string[], { config }: { config?: string }) => finish(clean(place(), { targets: names, config })));
+
+  command('store', 'show the store of results', 'RAVE_STORE names its folder, or is off.')
+    .option('--clear', 'empty it')
+    .option('--json', 'as JSON')
+    .action(async (flags: StoreFlags) => finish((await import('./commands/store.js')).store(flags)));
 
   command('explain', "show where a target's values come from, or what a file is part of")
     .argument('<target|file>', 'a target, or a source, header or resource')
