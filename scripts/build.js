@@ -140,8 +140,10 @@ await build({
   ...script,
   entryPoints: ['src/cli/startup/loader.ts'],
   outfile: 'dist/start.cjs',
+  // An old Node has to parse it, to be told that it is too old.
+  target: 'node8',
   plugins: [quickStart],
-  define: { ...inScript, BUNDLES },
+  define: { ...inScript, BUNDLES, ENGINES: JSON.stringify(JSON.parse(fs.readFileSync('package.json')).engines.node) },
 });
 await build({ ...common, format: 'esm', entryPoints: ['src/ipc/index.ts'], outfile: 'dist/index.js' });
 fs.writeFileSync('dist/THIRD-PARTY-LICENSES.txt', notices(bundles.flatMap(({ inputs }) => inputs)));

@@ -41,7 +41,6 @@ async function ninja(scratch: string): Promise<Finding> {
 
 export function checkTools(platform: PlatformName, scratch: string): Promise<Finding[]> {
   const { isApple, tools } = PLATFORMS[platform];
-  const { node } = process.versions;
   const chosen = (name: 'CC' | 'CXX'): string => process.env[name] || tools[name];
   const adviceFor = (name: 'CC' | 'CXX'): string =>
     process.env[name]
@@ -49,9 +48,7 @@ export function checkTools(platform: PlatformName, scratch: string): Promise<Fin
       : `${INSTALL_TOOLS[platform]}, or name one with ${name}`;
   return Promise.all([
     Promise.resolve(finding('rave', `${VERSION} on ${process.platform} ${process.arch}`)),
-    Promise.resolve(
-      finding('node', `${node} (${process.execPath})`, !isAtLeast(node, '20.19') && 'install Node 20.19 or later'),
-    ),
+    Promise.resolve(finding('node', `${process.versions.node} (${process.execPath})`)),
     ninja(scratch),
     firstLine(
       'bash',

@@ -3,6 +3,7 @@
  * bundles of their own, so a command pays only for those that it uses.
  */
 
+import './node-version.js';
 import fs from 'node:fs';
 import path from 'node:path';
 import { Script } from 'node:vm';
