@@ -15,7 +15,7 @@ import type { Snapshot } from '../project/outputs.js';
 import { replaceFile } from '../system/files.js';
 import type { Commentary } from './commentary.js';
 import type { Restoring } from './restoring.js';
-import { withSmallManifest } from './small-manifest.js';
+import { partsThatStartLog, withSmallManifest } from './small-manifest.js';
 
 /**
  * A round can show more to do: a generated header that hides another, or a file that changed under its step. A step that
@@ -85,9 +85,8 @@ export class Rounds {
     const { audit, restoring, snapshot, call, signal } = this.parts;
     const { log, deps } = audit.ledger;
     if (!restoring || work.size === 0) return work;
-    // Only ninja knows which version of the log it writes, and starts one even with nothing to do.
     if (log.version === undefined) {
-      await withSmallManifest(snapshot, [], (manifest) => runNinja({ ...call, manifest, nodes: [] }, [], signal, {}));
+      await withSmallManifest(snapshot, partsThatStartLog(snapshot), (manifest) => runNinja({ ...call, manifest, nodes: [] }, [], signal, {}));
       log.refresh();
     }
     try {

@@ -17,6 +17,12 @@ function removeOrphans(directory: string): void {
   }
 }
 
+/** Only ninja knows which version of its log it writes, and it starts one with its first step. */
+export function partsThatStartLog({ options: { builddir } }: Snapshot): Part[] {
+  const outputs = [`${privateDirectory(builddir)}/first-step`];
+  return [{ edge: { kind: 'step', description: '', command: ':', outputs, inputs: [] }, names: [], hasList: false }];
+}
+
 export async function withSmallManifest<T>(
   { manifest: { plan, writer }, options: { builddir } }: Snapshot,
   parts: readonly Part[],
