@@ -85,11 +85,8 @@ export class ManifestWriter {
 
   /** A manifest of only these steps, all of which ninja builds by default. */
   renderParts(plan: Plan, parts: readonly Part[]): string {
-    // For an output that stays as it was, ninja logs its newest input's time, which the whole manifest must agree with.
-    const impliedFor = (edge: Edge): readonly string[] =>
-      (edge.kind === 'step' && edge.restat && this.rendered.get(edge)?.implied) || [];
     const texts = parts.map(({ edge, names, hasList }) =>
-      edge.kind === 'compile' ? this.compile(edge, [], names, hasList) : this.edge(edge, impliedFor(edge)),
+      edge.kind === 'compile' ? this.compile(edge, [], names, hasList) : this.edge(edge, []),
     );
     return this.head(plan) + texts.join('');
   }

@@ -173,6 +173,10 @@ export class Audit {
       const took = run.end - run.start;
       const end = Math.min(Date.now() + 1, Math.max(origin + STARTING_MS, later) + run.end);
       const ran = [origin + run.start, end] as const;
+      if (job.edge.kind === 'step' && job.edge.restat) {
+        ledger.log.dateFromStart(job.outputs, ran[0]);
+        run = ledger.log.runs.get(job.key) ?? run;
+      }
       if (job.edge.kind === 'step' && job.edge.amends) {
         amendments.accept(job, ran);
         if (job.edge.kept) run = amendments.redate(job, run, ran[1]);

@@ -78,6 +78,20 @@ export class BuildLog {
     this.refresh();
   }
 
+  /**
+   * For an output that its step left alone, version 5 logs the time of the newest input that this ninja knew of. Later
+   * versions log the step's start, which holds for the inputs of any manifest. This makes it so for all.
+   */
+  dateFromStart(outputs: readonly string[], startedAt: number): void {
+    const lines = outputs.flatMap((output) => {
+      const run = this.runs.get(output);
+      if (this.version !== 5 || !run || run.time >= startedAt) return [];
+      return `${run.start}\t${run.end}\t${Math.floor(startedAt)}000000\t${output}\t${run.commandHash}\n`;
+    });
+    if (lines.length > 0) fs.appendFileSync(this.file.path, lines.join(''));
+    this.refresh();
+  }
+
   private take(line: string): void {
     const [start, end, nanoseconds, output = '', commandHash] = line.split('\t');
     if (!commandHash) return;
