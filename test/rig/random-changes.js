@@ -7,7 +7,7 @@ import path from 'node:path';
 import which from 'which';
 
 const RULES = `
-capture stamp "cat ../captured"
+set stamp 7
 set RAVE_TRIM_PATHS 1
 add FLAGS "-Ilocal -Idefaults -isystem ../sdk @flags.rsp"
 target kit {
@@ -39,6 +39,9 @@ target app {
 	define update "sh ../gate action; cp ../upstream.txt kit/more.txt; sh ../gate action"
 }
 `;
+
+/** With it, no build leaves a receipt. */
+const CAPTURE = 'capture stamp "cat ../captured"';
 
 const MODULE_RULES = `
 target parts {
@@ -226,11 +229,16 @@ export class ChangingProject {
       if (fs.existsSync(file)) spoil();
       return `${file} ${how}`;
     },
-    capture: () => (this.project.write({ '../captured': String(this.#next()) }), 'captured'),
+    capture: () => {
+      const rules = this.project.read('default.rave');
+      if (!rules.includes(CAPTURE)) this.project.edit('default.rave', 'set stamp 7', CAPTURE);
+      this.project.write({ '../captured': String(this.#next()) });
+      return 'captured';
+    },
     rules: () => {
       const lines = this.pick([
-        ['capture stamp "cat ../captured"', 'set stamp 7'],
-        ['capture stamp "cat ../captured"', 'set stamp 7'],
+        [CAPTURE, 'set stamp 7'],
+        [CAPTURE, 'set stamp 7'],
         ['plug 1.2\n', 'plug\n'],
         ['"-Ilocal', '"-MMD -MP -O1 -Ilocal'],
       ]);
