@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import { Argument, type Command, Option } from 'commander';
-import { newProgram, runProgram, textsByName, withGenerateOptions } from './command-line.js';
+import { type GenerateFlags, newProgram, runProgram, textsByName, withGenerateOptions } from './command-line.js';
 import {
   splitAtDashes,
   withBuildOptions,
@@ -91,6 +91,13 @@ function describeCommands(typed: readonly string[], exact: boolean): Command {
     .action(async (file: string | undefined, flags: GenFlags) =>
       finish((await import('./commands/gen.js')).gen(findPlace(directory(), { file, exact }), { ...flags, file })),
     );
+
+  withGenerateOptions(program.command('as-dependency', { hidden: true })).action(
+    async (_file: unknown, flags: GenerateFlags) =>
+      finish(
+        (await import('./commands/as-dependency.js')).asDependency(findPlace(directory(), { exact: true }), flags),
+      ),
+  );
 
   command('targets', 'list the names that can be built')
     .option('--json', 'with their kinds and products')

@@ -30,6 +30,7 @@ export const VARIABLES: ReadonlyMap<string, string> = new Map([
   ['CXX', 'The C++ compiler.'],
   ['AR', 'Makes static libraries.'],
   ['PKG_CONFIG', 'Finds packages.'],
+  ['RAVE_CMAKE', 'Finds CMake packages, and builds CMake dependencies.'],
   ['LIPO', 'Joins archs.'],
   ['CODESIGN', 'Signs products.'],
   ['RAVE_LINK_JOBS', 'How many links may run at once.'],
