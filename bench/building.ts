@@ -1,76 +1,19 @@
-/** How long it takes to get a program. */
+/** How long it takes to get a program, beside plain ninja on CMake's files. */
 
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import type { Client } from '../src/ipc/index.js';
-import { has, type Run, type Workbench } from './measure.js';
-import { STATIC_LIBRARY } from './project.js';
-import { ratioRow } from './table.js';
+import { type Bench, besideRow, type Copy } from './measure.js';
+import { CMAKE, generatedProject, type Language, MULTI_CONFIG, type Project } from './project.js';
+import { heading, memoryRow, ratioRow, row, show } from './table.js';
 
-const RAVE = 'rave build app0/debug';
-const NINJA = 'ninja app0/debug';
-const CMAKE = 'cmake --build ../cmake --config Debug --target app0';
-
-export interface EditTimes {
-  readonly built: number;
-  readonly watched: number;
-}
-
-let edits = 0;
-
-function edit(bench: Workbench): void {
-  const source = `libs/${bench.shape.needs.get('app0')?.[0]}/src/s1.c`;
-  bench.write(source, `${bench.read(source)}int edit${++edits};\n`);
-}
-
-function afterEdit(bench: Workbench, command: string): Run {
-  return async () => {
-    await bench.rest();
-    edit(bench);
-    return bench.peer(command)();
-  };
-}
-
-/** Plain ninja comes before Rave, so that the last build is in the ledger. */
-export async function cleanBuilds(bench: Workbench): Promise<void> {
-  const clean =
-    (command: string, directory: string, generate: string): Run =>
-    () => {
-      bench.peer(generate, directory)();
-      return bench.peer(command)();
-    };
-  const runs = {
-    cmake: clean(CMAKE, '../cmake', 'cmake -S . -B ../cmake'),
-    ninja: clean(NINJA, '../rave', 'rave gen'),
-    rave: clean(RAVE, '../rave', 'rave gen'),
-  };
-  const { rave, ninja, cmake } = await bench.race(3, runs, { warmUps: 0 });
-  ratioRow('Clean build, with no daemon', rave, '`cmake --build`', cmake, 1.05);
-  ratioRow('The same', rave, 'plain ninja, which records nothing', ninja, 1.03);
-}
-
-export async function idleWithoutDaemon(bench: Workbench): Promise<void> {
-  const { rave, ninja } = await bench.race(21, { rave: RAVE, ninja: NINJA });
-  ratioRow('Nothing to do, with no daemon', rave, 'plain ninja', ninja, 1);
-}
-
-export async function idleWithDaemon(bench: Workbench, client: Client): Promise<void> {
-  const request = async (): Promise<number> => {
-    const started = performance.now();
-    await client.call('build', { targets: ['app0/debug'], env: process.env });
-    return performance.now() - started;
-  };
-  const { rave, socket, ninja } = await bench.race(31, { rave: RAVE, socket: request, ninja: NINJA });
-  ratioRow('Nothing to do, through the daemon', rave, 'plain ninja', ninja, 0.67);
-  ratioRow('The same, as a socket request', socket, 'plain ninja', ninja, 0.25);
-}
+const RAVE = 'rave build app0';
+const NINJA = 'ninja -C ../built app0';
+const PEER = "CMake's ninja";
 
 /** The watch is started anew each time, so that it does not also build the other runs' edits. */
-async function underWatch(bench: Workbench): Promise<number> {
-  const watch = spawn('rave', ['build', '--watch', 'app0/debug'], {
-    cwd: bench.root,
-    stdio: ['ignore', 'ignore', 'pipe'],
-  });
+async function underWatch(copy: Copy, project: Project): Promise<number> {
+  const { root: cwd, env } = copy;
+  const watch = spawn('rave', ['build', '--watch', 'app0'], { cwd, env, stdio: ['ignore', 'ignore', 'pipe'] });
   const built = async (): Promise<void> => {
     for (let said = ''; !said.includes('build succeeded');) {
       said += String(await once(watch.stderr, 'data'));
@@ -79,9 +22,9 @@ async function underWatch(bench: Workbench): Promise<number> {
   };
   try {
     await built();
-    await bench.rest();
+    await copy.rest();
     const started = performance.now();
-    edit(bench);
+    project.edit(copy);
     await built();
     return performance.now() - started;
   } finally {
@@ -90,36 +33,63 @@ async function underWatch(bench: Workbench): Promise<number> {
   }
 }
 
-export async function editToProgram(bench: Workbench): Promise<EditTimes> {
-  const times = await bench.race(21, {
-    built: afterEdit(bench, RAVE),
-    watched: () => underWatch(bench),
-    cmake: afterEdit(bench, CMAKE),
-  });
-  ratioRow('One source edited → program linked, through the daemon', times.built, '`cmake --build`', times.cmake, 0.5);
-  ratioRow('Save → program linked, under `--watch`', times.watched, '`cmake --build`', times.cmake, 0.45);
-  return times;
-}
+export async function building(bench: Bench, language: Language, size: number): Promise<void> {
+  const project = generatedProject(language, bench.settings.size ?? size);
+  const isSmall = project.sources.length <= 100;
+  const [rave, cmake, other] = [bench.copy(project.files), bench.copy(project.files), bench.other(project.files)];
+  heading(`${project.title}. Builds are of one program.`);
 
-export async function largeEditToProgram(bench: Workbench, small: EditTimes): Promise<void> {
-  const { built, watched } = await bench.race(21, { built: afterEdit(bench, RAVE), watched: () => underWatch(bench) });
-  ratioRow('10 × the size: one source edited → program linked', built, 'the default size', small.built, 1.5);
-  ratioRow('10 × the size: save → program linked', watched, 'the default size', small.watched, 1.5);
-}
-
-export async function linkingObjects(bench: Workbench): Promise<void> {
-  const files = new Map(
-    bench.shape.libraries.map((name) => `libs/${name}/default.rave`).map((file) => [file, bench.read(file)]),
+  const cleanBuild = (copy: Copy, generate: string, build: string) => (): number => {
+    copy.remove('../built', '../store').run(generate, MULTI_CONFIG);
+    return copy.time(build);
+  };
+  const clean = await bench.race(
+    isSmall ? 2 : 1,
+    {
+      rave: cleanBuild(rave, 'rave gen -b ../built', RAVE),
+      cmake: cleanBuild(cmake, CMAKE, NINJA),
+      other: other && cleanBuild(other, 'rave gen -b ../built', RAVE),
+    },
+    { warmUps: 0 },
   );
-  for (const [file, text] of files) bench.write(file, text.replace(STATIC_LIBRARY, ''));
-  const withGn = (start: string): Run => (has('gn') ? afterEdit(bench, `${start} -C ../gn app0`) : () => NaN);
-  const { rave, gn, limited } = await bench.race(11, {
-    rave: afterEdit(bench, RAVE),
-    gn: withGn('ninja'),
-    limited: withGn('prlimit --nofile=1024: ninja'),
-  });
-  ratioRow('One source edited → program linked from all objects', rave, "GN's ninja", gn, 1);
-  ratioRow('The same', rave, "GN's ninja, with Rave's limit on open files", limited, 1);
-  for (const [file, text] of files) bench.write(file, text);
-  await bench.rest();
+  ratioRow('Clean build, with an empty store', clean.rave, PEER, clean.cmake);
+  besideRow('The same', other, clean);
+
+  rave.write([['../empty.cjs', '']]);
+  const afterEdit = (copy: Copy, build: string) => (): number => {
+    project.edit(copy);
+    return copy.time(build, /Link/);
+  };
+  for (const hasDaemon of [false, true]) {
+    for (const copy of hasDaemon ? [rave, other] : []) await copy?.startDaemon();
+    const how = hasDaemon ? 'through the daemon' : 'with no daemon';
+    const idle = await bench.race(21, {
+      rave: () => rave.time(RAVE, /no work/),
+      cmake: () => cmake.time(NINJA, /no work/),
+      node: () => rave.time('node ../empty.cjs'),
+      other: other && (() => other.time(RAVE, /no work/)),
+    });
+    const idleAim = ["Node's start + 25 ms", idle.node + 25] as const;
+    ratioRow(`Nothing to do, ${how}`, idle.rave, PEER, idle.cmake, isSmall ? idleAim : undefined);
+    besideRow('The same', other, idle);
+
+    const edit = await bench.race(11, {
+      rave: afterEdit(rave, RAVE),
+      cmake: afterEdit(cmake, NINJA),
+      watch: hasDaemon ? () => underWatch(rave, project) : undefined,
+      other: other && afterEdit(other, RAVE),
+    });
+    const editAim = hasDaemon
+      ? (["the peer + Node's start", edit.cmake + idle.node] as const)
+      : (["the peer + twice Node's start", edit.cmake + 2 * idle.node] as const);
+    ratioRow(`One source edited → program, ${how}`, edit.rave, PEER, edit.cmake, isSmall ? editAim : undefined);
+    besideRow('The same', other, edit);
+    if (hasDaemon) ratioRow('Save → program, under `--watch`', edit.watch, PEER, edit.cmake);
+    if (hasDaemon) row("Node's start, for comparison", show(idle.node));
+  }
+
+  rave.run('rave clean');
+  ratioRow('After `rave clean`, from the store', rave.time(RAVE, /restored/), 'a clean build by CMake', clean.cmake);
+  await rave.rest();
+  memoryRow("The daemon's resident memory, after all that", rave.status().memory.resident);
 }

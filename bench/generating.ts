@@ -1,45 +1,40 @@
 /** How long it takes to get a manifest, and an answer from the daemon. */
 
-import type { Client } from '../src/ipc/index.js';
-import { has, median, percentile, type Samples, type Workbench } from './measure.js';
-import { measureProbes } from './probes.js';
-import { ratioRow, row, show } from './table.js';
+import fs from 'node:fs';
+import { connect } from '../src/ipc/index.js';
+import { type Bench, besideRow, type Copy, percentile } from './measure.js';
+import { CMAKE, generatedProject, MULTI_CONFIG } from './project.js';
+import { heading, memoryRow, ratioRow, row, show } from './table.js';
 
-const GN = 'gn gen ../gn';
-const RAVE = 'rave gen -b ../rave';
+const RAVE = 'rave gen -b ../built';
+const GN = 'gn gen ../built';
+const GENERATED = ['../built', '.rave', 'build.ninja', 'compile_commands.json'];
+const SOURCES = 10_000;
 
-/** Each edit adds its own mark, which is then looked for in the manifest. */
-async function refreshes(
-  bench: Workbench,
-  count: number,
-  edit: (mark: string, library: string) => void,
-): Promise<Samples> {
-  const { libraries } = bench.shape;
-  const samples: number[] = [];
-  for (let index = 0; index < count; index++) {
-    const mark = `m${Math.round(performance.now())}x`;
-    samples.push(
-      await bench.timeUntilWritten('build.ninja', () =>
-        edit(mark, `libs/${libraries[Math.floor(((index + 0.5) * libraries.length) / count)]}`),
-      ),
-    );
-    await bench.rest();
-    if (!bench.read('build.ninja').includes(mark)) throw new Error(`the manifest lacks ${mark}`);
-  }
-  return samples;
+/** From just before an edit until the daemon has replaced the manifest, which must then hold the edit's mark. */
+async function refresh(copy: Copy, edit: (mark: string) => readonly [file: string, text: string]): Promise<number> {
+  const mark = `m${Math.round(performance.now())}x`;
+  const change = edit(mark);
+  const started = performance.now();
+  await new Promise((resolve, reject) => {
+    const watcher = fs.watch(copy.root, { signal: AbortSignal.timeout(60_000) }, (_event, name) => {
+      if (name === 'build.ninja') watcher.close();
+    });
+    watcher.on('close', resolve).on('error', reject);
+    copy.write([change]);
+  });
+  const time = performance.now() - started;
+  if (!copy.read('build.ninja').includes(mark)) throw new Error(`the manifest lacks ${mark}`);
+  return time;
 }
 
-const addSource = (bench: Workbench) => (mark: string, library: string) => bench.write(`${library}/src/${mark}.c`, '');
-const editTarget = (bench: Workbench) => (mark: string, library: string) =>
-  bench.write(
-    `${library}/default.rave`,
-    bench.read(`${library}/default.rave`).replace('{\n', `{\n\tadd FLAGS -D${mark}\n`),
-  );
-
-async function queries(client: Client, libraries: readonly string[]): Promise<Samples> {
-  const samples: number[] = [];
+async function queries(copy: Copy, libraries: readonly string[]): Promise<number[]> {
+  process.env.RAVE_RUNTIME_DIR = copy.env.RAVE_RUNTIME_DIR;
+  const client = await connect(copy.root);
+  if (!client) throw new Error('the daemon has gone');
+  const times: number[] = [];
   for (const name of libraries) {
-    const file = `libs/${name}/src/s1.c`;
+    const file = `libs/${name}/src/s0.c`;
     for (const ask of [
       () => client.call('owners', { file }),
       () => client.call('compileCommand', { file }),
@@ -47,74 +42,70 @@ async function queries(client: Client, libraries: readonly string[]): Promise<Sa
     ]) {
       const started = performance.now();
       await ask();
-      samples.push(performance.now() - started);
+      times.push(performance.now() - started);
     }
   }
-  return samples;
+  client.close();
+  return times;
 }
 
-/** Returns the times of a cold `rave gen` and `gn gen`. */
-export async function coldGeneration(bench: Workbench): Promise<{ rave: number; gn: number }> {
-  const again = await bench.race(15, { rave: RAVE, gn: bench.peer(GN) });
-  const fresh = await bench.race(7, {
-    rave: bench.peer(RAVE, '../rave', '.rave', 'build.ninja', 'compile_commands.json'),
-    gn: bench.peer(GN, '../gn'),
-  });
-  bench.peer('meson setup ../meson')();
-  const slow = await bench.race(3, {
-    rave: RAVE,
-    cmake: bench.peer('cmake -S . -B ../cmake'),
-    meson: bench.peer('meson setup --reconfigure ../meson'),
-  });
-  ratioRow('Cold `rave gen`, over its earlier output', again.rave, '`gn gen`', again.gn, 3);
-  ratioRow('The same', slow.rave, 'CMake', slow.cmake);
-  ratioRow('The same', slow.rave, 'Meson, one config', slow.meson);
-  ratioRow('Cold `rave gen`, with no earlier output', fresh.rave, '`gn gen` likewise', fresh.gn, 3);
-  const load = await bench.race(15, {
-    rave: 'ninja -t targets rule none',
-    gn: has('gn') ? 'ninja -C ../gn -t targets rule none' : () => NaN,
-  });
-  ratioRow('Ninja loading the manifest', load.rave, "GN's", load.gn, 1);
-  if (has('cmake')) {
-    const { probes, rave, cmake } = await measureProbes(bench);
-    ratioRow(`${probes} probes, from cold`, rave, 'CMake', cmake, 1);
-  }
-  return again;
-}
+export async function generating(bench: Bench): Promise<void> {
+  const { title, files, libraries } = generatedProject('C', bench.settings.size ?? SOURCES);
+  const [rave, gn, cmake, other] = [bench.copy(files), bench.copy(files), bench.copy(files), bench.other(files)];
+  heading(`${title}, in two configs.`);
 
-/** Returns the daemon's memory afterwards. */
-export async function refreshing(bench: Workbench, client: Client, gn: number): Promise<number> {
-  const query = percentile(await queries(client, bench.shape.libraries), 0.95);
-  row('A query about one file or target, p95', show(query), '', '≤ 2 ms', query <= 2);
-  for (const [measure, edit] of [
-    ['Source added', addSource],
-    ["One target's .rave file edited", editTarget],
-  ] as const) {
-    const samples = await refreshes(bench, 40, edit(bench));
-    ratioRow(`${measure} → new build.ninja, median`, median(samples), '`gn gen`', gn, 0.2);
-    ratioRow('The same, p95', percentile(samples, 0.95), '`gn gen`', gn, 0.5);
-  }
-  const root = await refreshes(bench, 11, (mark) =>
-    bench.write('default.rave', bench.read('default.rave').replace(/-Wall[^"]*/, `-Wall -D${mark}`)),
+  const again = await bench.race(15, {
+    rave: () => rave.time(RAVE),
+    gn: () => gn.time(GN),
+    other: other && (() => other.time(RAVE)),
+  });
+  ratioRow('`rave gen`, over its earlier output', again.rave, '`gn gen`', again.gn);
+  besideRow('The same', other, again);
+  const fresh = await bench.race(
+    3,
+    {
+      rave: () => rave.remove(...GENERATED).time(RAVE),
+      cmake: () => cmake.remove(...GENERATED).time(CMAKE, /Generating done/, MULTI_CONFIG),
+    },
+    { warmUps: 0 },
   );
-  ratioRow('Root flag edited → new build.ninja', median(root), '`gn gen`', gn, 1.5);
-  const memory = await bench.megabytes();
-  row("The daemon's resident memory, after all that", `${memory} MB`, '', '≤ 300 MB', memory <= 300);
-  return memory;
+  ratioRow('`rave gen`, with no earlier output', fresh.rave, 'CMake', fresh.cmake);
+
+  await rave.startDaemon();
+  row('A query about one file or target, p95', show(percentile(await queries(rave, libraries), 0.95)));
+  const home = `libs/${libraries[libraries.length >> 1]}`;
+  const changing = (file: string, from: RegExp, to: (mark: string) => string) => (): Promise<number> =>
+    refresh(rave, (mark) => [file, files.get(file)?.replace(from, to(mark)) ?? '']);
+  const times = await bench.race(11, {
+    'Source added': () => refresh(rave, (mark) => [`${home}/src/${mark}.c`, '']),
+    "One target's .rave file edited": changing(`${home}/default.rave`, /\{\n/, (mark) => `{\n\tadd FLAGS -D${mark}\n`),
+    'Root flag edited': changing('default.rave', /-Wall/, (mark) => `-D${mark}`),
+  });
+  for (const [measure, time] of Object.entries(times))
+    ratioRow(`${measure} → new build.ninja, by the daemon`, time, '`gn gen`', again.gn);
+  memoryRow("The daemon's resident memory, after all that", rave.status().memory.resident);
 }
 
-/** Returns the time of `gn gen`. */
-export async function largeGeneration(bench: Workbench, smallTime: number): Promise<number> {
-  const again = await bench.race(3, { rave: RAVE, gn: bench.peer(GN) });
-  ratioRow('10 × the size: cold `rave gen`', again.rave, 'the default size', smallTime, 12);
-  return again.gn;
-}
+/** What looking for modules costs a project that has none. It is meant for `--beside` a Rave that does not look. */
+export async function withoutModules(bench: Bench): Promise<void> {
+  const { title, files, libraries } = generatedProject('C++20', bench.settings.size ?? SOURCES);
+  const [rave, other] = [bench.copy(files), bench.other(files)];
+  // A library of the fourth layer, because building everything twice would take ten minutes.
+  const build = `rave build ${libraries[Math.floor(libraries.length * 0.7)]}`;
+  heading(`${title}. Builds are of one library, with those that it requires.`);
+  const compare = async (measure: string, command: string, expected?: RegExp): Promise<void> => {
+    const run = (copy: Copy) => (): number => copy.time(command, expected);
+    const times = await bench.race(15, { rave: run(rave), other: other && run(other) });
+    if (other) besideRow(measure, other, times);
+    else row(measure, show(times.rave));
+  };
 
-export async function largeRefreshing(bench: Workbench, gn: number, smallMemory: number): Promise<void> {
-  ratioRow('10 × the size: source added', median(await refreshes(bench, 11, addSource(bench))), '`gn gen`', gn, 0.05);
-  const edited = median(await refreshes(bench, 11, editTarget(bench)));
-  ratioRow("10 × the size: one target's .rave file edited", edited, '`gn gen`', gn, 0.05);
-  const memory = await bench.megabytes();
-  const beside = `${(memory / smallMemory).toFixed(1)} × the default size`;
-  row('10 × the size: resident memory', `${memory} MB`, beside, '≤ 12 ×', memory <= 12 * smallMemory);
+  row('The first `rave gen`, which reads each source', show(rave.time(RAVE)));
+  await compare('`rave gen` after that', RAVE);
+  const scans = rave.run(build).split('] Scan ').length - 1;
+  row('Scanners in a clean build', `${scans}`, '', 'None', scans === 0);
+  other?.run(build);
+  await compare('Nothing to do, with no daemon', build, /no work/);
+  for (const copy of [rave, other]) await copy?.startDaemon();
+  await compare('Nothing to do, through the daemon', build, /no work/);
 }

@@ -1,47 +1,49 @@
-/** `npm run bench [-- LIBRARIES]`: rave beside GN, CMake and Meson, as a Markdown table. */
+/** `npm run bench -- GROUP…` prints a Markdown table for each group of rows. See docs/performance.md. */
 
 import os from 'node:os';
-import {
-  cleanBuilds,
-  editToProgram,
-  idleWithDaemon,
-  idleWithoutDaemon,
-  largeEditToProgram,
-  linkingObjects,
-} from './building.js';
-import { coldGeneration, largeGeneration, largeRefreshing, refreshing } from './generating.js';
-import { Workbench } from './measure.js';
+import { Argument, Command } from 'commander';
+import { wholeNumber } from '../src/cli/command-line.js';
+import { building } from './building.js';
+import { dependencies } from './dependencies.js';
+import { generating, withoutModules } from './generating.js';
+import { Bench, type Settings } from './measure.js';
+import { modules } from './modules.js';
+import { probes } from './probes.js';
+import { storing } from './storing.js';
+import { tests } from './tests.js';
 
-const libraries = Number(process.argv[2] ?? 500);
+const GROUPS: Readonly<Record<string, (bench: Bench) => Promise<void>>> = {
+  small: (bench) => building(bench, 'library C++', 100),
+  large: (bench) => building(bench, 'C', 10_000),
+  'store-small': (bench) => storing(bench, 'library C++', 100),
+  'store-large': (bench) => storing(bench, 'C', 1000),
+  generation: generating,
+  probes,
+  tests,
+  dependencies,
+  modules,
+  'no-modules': withoutModules,
+};
 
-async function on<T>(groups: number, work: (bench: Workbench) => Promise<T>): Promise<T> {
-  const bench = new Workbench(libraries, groups);
+const command = new Command('npm run bench --')
+  .addArgument(new Argument('<group...>', 'the rows to measure').choices(Object.keys(GROUPS)))
+  .option('--beside <checkout>', 'compare with another Rave too, which has been built')
+  .option('--size <count>', 'sources, modules, tests or files, in place of the usual number', wholeNumber)
+  .option('--rounds <count>', "in place of each row's own number", wholeNumber)
+  .showHelpAfterError()
+  .parse();
+
+console.log(`${os.availableParallelism()} cores of ${os.cpus()[0]?.model}, Node ${process.versions.node}.`);
+for (const name of command.args) {
+  const bench = new Bench(command.opts<Settings>());
+  console.log(`\n### ${name}`);
   try {
-    return await work(bench);
+    await GROUPS[name]?.(bench);
+  } catch (error) {
+    // The other groups are still worth having.
+    console.error(error);
+    process.exitCode = 1;
   } finally {
     bench.close();
   }
 }
-
-console.log(
-  `${libraries} libraries of 20 sources, 2 configs. ${os.availableParallelism()} cores of ${os.cpus()[0]?.model}, Node ${process.versions.node}.\n`,
-);
-console.log('| Measure | Rave | Beside | Goal |\n|---|---|---|---|');
-
-const small = await on(1, async (bench) => {
-  const cold = await coldGeneration(bench);
-  await cleanBuilds(bench);
-  await idleWithoutDaemon(bench);
-  const client = await bench.startDaemon();
-  await idleWithDaemon(bench, client);
-  const edits = await editToProgram(bench);
-  await linkingObjects(bench);
-  return { cold, edits, memory: await refreshing(bench, client, cold.gn) };
-});
-
-await on(10, async (bench) => {
-  const gn = await largeGeneration(bench, small.cold.rave);
-  await bench.startDaemon();
-  await largeEditToProgram(bench, small.edits);
-  await largeRefreshing(bench, gn, small.memory);
-});

@@ -1,141 +1,152 @@
-/** Timing real commands and a real daemon. Times are in milliseconds. */
+/** Timing real commands and real daemons. Times are in milliseconds. */
 
 import { execFileSync, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import which from 'which';
-import { type Client, connect } from '../src/ipc/index.js';
-import { type Shape, writeProject } from './project.js';
+import type { Result } from '../src/ipc/protocol.js';
+import { ratioRow } from './table.js';
 
-export type Samples = readonly number[];
-
-/** A command, or something that times itself. */
-export type Run = string | (() => number | Promise<number>);
-
-export function percentile(samples: Samples, share: number): number {
-  return samples.toSorted((a, b) => a - b)[Math.min(samples.length - 1, Math.floor(samples.length * share))] ?? NaN;
+export interface Settings {
+  readonly beside?: string;
+  readonly size?: number;
+  readonly rounds?: number;
 }
 
-export function median(samples: Samples): number {
-  return percentile(samples, 0.5);
+export type Files = Iterable<readonly [name: string, text: string]>;
+type Run = () => number | Promise<number>;
+
+const THIS_RAVE = path.dirname(import.meta.dirname);
+
+export function upTo(count: number): number[] {
+  return Array.from({ length: count }, (_, at) => at);
 }
 
-export function has(program: string): boolean {
-  return which.sync(program, { nothrow: true }) !== null;
+export function percentile(samples: readonly number[], share: number): number {
+  const sorted = samples.toSorted((a, b) => a - b);
+  const at = (sorted.length - 1) * share;
+  return ((sorted[Math.floor(at)] ?? NaN) + (sorted[Math.ceil(at)] ?? NaN)) / 2;
 }
 
-/** A generated project in a temporary folder. */
-export class Workbench {
-  readonly scratch = fs.realpathSync(fs.mkdtempSync('/tmp/rave-bench-'));
-  readonly root = `${this.scratch}/project`;
-  readonly shape: Shape;
-  private client: Client | undefined;
+/** Each contestant has its own copy of a project, so that none sees another's edits, daemon or code cache. */
+export class Copy {
+  readonly root: string;
+  readonly env: NodeJS.ProcessEnv;
+  daemon: number | undefined;
 
-  constructor(libraries: number, groups: number) {
-    this.shape = writeProject(this.root, libraries, groups);
-    // npm puts the packaged ninja first, and extra certificates double Node's start-up.
+  constructor(home: string, files: Files, rave: string) {
+    this.root = `${home}/project`;
+    // npm puts the packaged ninja first.
     const directories = (process.env.PATH ?? '').split(':').filter((directory) => !directory.includes('node_modules'));
-    process.env.PATH = [path.resolve(import.meta.dirname, '../bin'), ...directories].join(':');
-    process.env.RAVE_RUNTIME_DIR = `${this.scratch}/run`;
-    process.env.CMAKE_GENERATOR = 'Ninja Multi-Config';
-    delete process.env.NODE_EXTRA_CA_CERTS;
-  }
-
-  /** The command's words are separated by spaces. */
-  time(command: string): number {
-    const [program = '', ...args] = command.split(' ');
-    const started = performance.now();
-    const { status, stderr, error } = spawnSync(program, args, { cwd: this.root, stdio: ['ignore', 'ignore', 'pipe'] });
-    if (status !== 0) throw new Error(`${command} failed: ${error?.message ?? stderr.toString()}`);
-    return performance.now() - started;
-  }
-
-  /** Takes turns, after one round to warm up, so that a slow spell of the machine hits all alike. */
-  async race<Name extends string>(
-    rounds: number,
-    runs: Record<Name, Run>,
-    { warmUps = 1 } = {},
-  ): Promise<Record<Name, number>> {
-    const entries = Object.entries<Run>(runs).map(([name, run]) => ({
-      name,
-      run,
-      samples: [] as number[],
-    }));
-    for (let round = 0; round < rounds + warmUps; round++) {
-      for (const { run, samples } of entries) samples.push(typeof run === 'string' ? this.time(run) : await run());
-    }
-    return Object.fromEntries(entries.map(({ name, samples }) => [name, median(samples.slice(warmUps))])) as Record<
-      Name,
-      number
-    >;
-  }
-
-  /** A peer that is not installed takes NaN. `fresh` is removed before each run. */
-  peer(command: string, ...fresh: string[]): () => number {
-    return () => {
-      this.remove(...fresh);
-      return has(command.split(' ')[0] ?? '') ? this.time(command) : NaN;
+    this.env = {
+      PATH: [`${rave}/bin`, ...directories].join(':'),
+      HOME: home,
+      RAVE_RUNTIME_DIR: `${home}/run`,
+      RAVE_STORE: `${home}/store`,
     };
+    this.write(files);
   }
 
-  remove(...files: readonly string[]): void {
-    for (const file of files) fs.rmSync(path.resolve(this.root, file), { recursive: true, force: true });
+  /** The command's words are separated by spaces. It returns all that was printed. */
+  run(command: string, env: NodeJS.ProcessEnv = {}): string {
+    const [program = '', ...args] = command.split(' ');
+    const options = { cwd: this.root, env: { ...this.env, ...env }, encoding: 'utf8', maxBuffer: Infinity } as const;
+    const { status, stdout, stderr, error } = spawnSync(program, args, { ...options, stdio: ['ignore'] });
+    if (status !== 0) throw new Error(`${command} failed: ${error?.message ?? stdout.slice(-2000) + stderr}`);
+    return stdout + stderr;
   }
 
-  write(file: string, text: string): void {
-    fs.writeFileSync(`${this.root}/${file}`, text);
+  /** It fails unless what is printed matches `expected`, so that no row times the wrong work. */
+  time(command: string, expected = /^/, env: NodeJS.ProcessEnv = {}): number {
+    const started = performance.now();
+    const said = this.run(command, env);
+    const time = performance.now() - started;
+    if (!expected.test(said)) throw new Error(`${command} did not say ${expected}:\n${said.slice(-2000)}`);
+    return time;
+  }
+
+  /** Text that starts with `#!` is made executable. */
+  write(files: Files): void {
+    for (const [name, text] of files) {
+      fs.mkdirSync(path.dirname(`${this.root}/${name}`), { recursive: true });
+      fs.writeFileSync(`${this.root}/${name}`, text, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
+    }
   }
 
   read(file: string): string {
     return fs.readFileSync(`${this.root}/${file}`, 'utf8');
   }
 
-  async startDaemon(): Promise<Client> {
-    this.time('raved start --detach -b ../rave');
-    this.client = await connect(this.root);
-    if (!this.client) throw new Error('the daemon did not start');
+  remove(...files: readonly string[]): this {
+    for (const file of files) fs.rmSync(path.resolve(this.root, file), { recursive: true, force: true });
+    return this;
+  }
+
+  status(): Result<'status'> {
+    return JSON.parse(this.run('raved status --json')) as Result<'status'>;
+  }
+
+  async startDaemon(): Promise<void> {
+    this.run('raved start --detach -b ../built');
+    this.daemon = this.status().pid;
     await this.rest();
-    return this.client;
   }
 
   /** Waits until the daemon uses no processor time, as it would between a person's edits. */
   async rest(): Promise<void> {
-    const { pid } = (await this.client?.call('status')) ?? { pid: process.pid };
     const used = (): string =>
-      fs.existsSync('/proc')
-        ? fs.readFileSync(`/proc/${pid}/stat`, 'utf8').split(' ').slice(13, 15).join()
-        : execFileSync('ps', ['-o', 'time=', '-p', `${pid}`]).toString();
-    for (let before = ''; before !== (before = used());) await sleep(200);
+      process.platform === 'linux'
+        ? fs.readFileSync(`/proc/${this.daemon}/stat`, 'utf8').split(' ').slice(13, 15).join()
+        : execFileSync('ps', ['-o', 'time=', '-p', `${this.daemon}`]).toString();
+    for (let before = ''; this.daemon && before !== (before = used());) await sleep(60);
+  }
+}
+
+/** One group's temporary folder and settings. */
+export class Bench {
+  private readonly scratch = fs.realpathSync(fs.mkdtempSync('/tmp/rave-bench-'));
+  private readonly copies: Copy[] = [];
+
+  constructor(readonly settings: Settings) {}
+
+  copy(files: Files, rave = THIS_RAVE): Copy {
+    const copy = new Copy(`${this.scratch}/${this.copies.length}`, files, rave);
+    this.copies.push(copy);
+    return copy;
   }
 
-  /** From just before the edit until `file` has been replaced or written. */
-  timeUntilWritten(file: string, edit: () => void): Promise<number> {
-    const absolute = path.resolve(this.root, file);
-    return new Promise((resolve, reject) => {
-      const timer = setTimeout(() => reject(new Error(`${file} was not written`)), 120_000);
-      const watcher = fs.watch(path.dirname(absolute), (_event, name) => {
-        if (name !== path.basename(absolute)) return;
-        resolve(performance.now() - started);
-        clearTimeout(timer);
-        watcher.close();
-      });
-      const started = performance.now();
-      edit();
-    });
+  /** A copy for the Rave of `--beside`. */
+  other(files: Files): Copy | undefined {
+    const { beside } = this.settings;
+    // npm runs scripts in the package's folder.
+    return beside === undefined ? undefined : this.copy(files, path.resolve(process.env.INIT_CWD ?? '.', beside));
   }
 
-  async megabytes(): Promise<number> {
-    return Math.round(((await this.client?.call('status'))?.memory.resident ?? NaN) / 1e6);
-  }
-
-  stopDaemon(): void {
-    if (this.client) this.time('raved stop');
-    this.client = undefined;
+  /** Medians. The runs take turns, in reverse order every other round, so that a slow spell hits all alike. */
+  async race<Name extends string>(
+    rounds: number,
+    runs: Record<Name, Run | undefined>,
+    { warmUps = 1 } = {},
+  ): Promise<Record<Name, number>> {
+    const entries = Object.entries<Run | undefined>(runs).map(([name, run]) => ({ name, run, times: [] as number[] }));
+    for (let round = 0; round < warmUps + (this.settings.rounds ?? rounds); round++) {
+      for (const { run, times } of entries) {
+        for (const copy of this.copies) await copy.rest();
+        if (run) times.push(await run());
+      }
+      entries.reverse();
+    }
+    const medians = entries.map(({ name, times }) => [name, percentile(times.slice(warmUps), 0.5)]);
+    return Object.fromEntries(medians) as Record<Name, number>;
   }
 
   close(): void {
-    this.stopDaemon();
-    this.remove(this.scratch);
+    for (const copy of this.copies) if (copy.daemon) copy.run('raved stop');
+    fs.rmSync(this.scratch, { recursive: true, force: true });
   }
+}
+
+/** The row for `--beside`, where that was given. */
+export function besideRow(measure: string, other: Copy | undefined, times: { rave: number; other: number }): void {
+  if (other) ratioRow(measure, times.rave, `Rave ${other.run('rave --version').trim()}`, times.other, 1.05);
 }

@@ -1,17 +1,7 @@
-/** 40 probes from cold, against the same checks in CMake. */
+/** 40 probes from cold, beside the same checks in CMake. */
 
-import fs from 'node:fs';
-import type { Workbench } from './measure.js';
-
-export interface ProbeTimes {
-  readonly probes: number;
-  readonly rave: number;
-  readonly cmake: number;
-  /** CMake's time with no checks, which it spends on finding out about the compiler. */
-  readonly cmakeWithNone: number;
-  /** `rave check` afterwards, with the answers kept. */
-  readonly raveAgain: number;
-}
+import type { Bench } from './measure.js';
+import { heading, ratioRow } from './table.js';
 
 const words = (text: string): string[] => text.split(' ');
 const HEADERS = words(
@@ -42,37 +32,25 @@ const CHECKS = [
 
 const MODULES = words('CheckIncludeFile CheckSymbolExists CheckTypeSize CheckCCompilerFlag CheckLibraryExists');
 
-/** It works in a folder of its own beside the bench's project, and throws if the two tools find different things. */
-export async function measureProbes(bench: Workbench, rounds = 5): Promise<ProbeTimes> {
-  const home = `${bench.scratch}/probes`;
-  const head = 'cmake_minimum_required(VERSION 3.20)\nproject(probes C)\n';
-  const files = {
+/** It throws if the two tools find different things. */
+export async function probes(bench: Bench): Promise<void> {
+  const files = Object.entries({
     'default.rave': `target probes {\n${CHECKS.map(([line], at) => `\tprobe P${at} ${line}\n`).join('')}\tconfigure config.h.in config.h\n}\n`,
     'CMakeLists.txt': [
-      head,
+      'cmake_minimum_required(VERSION 3.20)\nproject(probes C)\n',
       ...MODULES.map((name) => `include(${name})\n`),
       ...CHECKS.map(([, line = ''], at) => `${line.replace('NAME', `P${at}`)}\n`),
       'configure_file(config.h.in config.h)\n',
     ].join(''),
     'config.h.in': CHECKS.map((_, at) => `#cmakedefine P${at} @P${at}@\n`).join(''),
-    'none/CMakeLists.txt': head,
-  };
-  fs.mkdirSync(`${home}/none`, { recursive: true });
-  for (const [name, text] of Object.entries(files)) fs.writeFileSync(`${home}/${name}`, text);
-
-  const cold = (output: string, command: string) => (): number => {
-    bench.remove(`${home}-${output}`);
-    return bench.time(`${command} ${home}-${output}`);
-  };
-  const times = await bench.race(rounds, {
-    rave: cold('rave', `rave -C ${home} gen -b`),
-    raveAgain: `rave -C ${home} check`,
-    cmake: cold('cmake', `cmake -G Ninja -S ${home} -B`),
-    cmakeWithNone: cold('none', `cmake -G Ninja -S ${home}/none -B`),
   });
-  const [ours, theirs] = ['rave/_Outputs/probes', 'cmake'].map((at) =>
-    fs.readFileSync(`${home}-${at}/config.h`, 'utf8'),
-  );
-  if (ours !== theirs) throw new Error(`rave's probes found\n${ours}\nand CMake's\n${theirs}`);
-  return { probes: CHECKS.length, ...times };
+  const [rave, cmake] = [bench.copy(files), bench.copy(files)];
+  heading(`${CHECKS.length} probes for headers, symbols, sizes, flags and libraries.`);
+  const times = await bench.race(3, {
+    rave: () => rave.remove('../built', '.rave').time('rave gen -b ../built'),
+    cmake: () => cmake.remove('../built').time('cmake -G Ninja -S . -B ../built'),
+  });
+  const [ours, theirs] = [rave.read('../built/_Outputs/probes/config.h'), cmake.read('../built/config.h')];
+  if (ours !== theirs) throw new Error(`Rave's probes found\n${ours}\nand CMake's\n${theirs}`);
+  ratioRow('Generation, with no answer kept', times.rave, 'CMake', times.cmake, 1);
 }

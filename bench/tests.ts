@@ -1,41 +1,33 @@
-/** What one more test costs the runner, against ctest with the same programs. */
+/** What one more test costs the runner, beside ctest with the same programs, each of which only exits. */
 
-import fs from 'node:fs';
-import type { Workbench } from './measure.js';
+import { type Bench, type Copy, upTo } from './measure.js';
+import { heading, ratioRow } from './table.js';
 
-export interface TestCosts {
-  /** Milliseconds for each test, beyond the time of a run with only one. */
-  readonly rave: number;
-  readonly ctest: number;
-  /** Milliseconds for a run with only one. */
-  readonly raveWithOne: number;
-  readonly ctestWithOne: number;
-}
+const RAVE = 'rave test -j2';
+const CTEST = 'ctest --test-dir ../built -j2';
 
-/** It works in a folder of its own beside the bench's project, with no daemon. Each test is a program that only exits. */
-export async function measureTests(bench: Workbench, { tests = 200, jobs = 2, rounds = 7 } = {}): Promise<TestCosts> {
-  const prepare = (count: number): string => {
-    const home = `${bench.scratch}/tests-${count}`;
-    const names = Array.from({ length: count }, (_, index) => `t${index}.c`);
-    fs.mkdirSync(home, { recursive: true });
-    fs.writeFileSync(`${home}/default.rave`, 'target all {\n\ttests *.c\n}\n');
-    for (const name of names) fs.writeFileSync(`${home}/${name}`, 'int main(void) { return 0; }\n');
-    bench.time(`rave -C ${home} gen -b ${home}-built`);
-    bench.time(`rave -C ${home} test`);
-    const lines = names.map((name) => `add_test(${name} ${home}-built/_Tests/all/${name}.test)\n`);
-    fs.writeFileSync(`${home}-built/CTestTestfile.cmake`, lines.join(''));
-    return home;
+export async function tests(bench: Bench): Promise<void> {
+  const count = bench.settings.size ?? 200;
+  const withTests = (names: string[]): Copy => {
+    const copy = bench.copy([
+      ['default.rave', 'target all {\n\ttests *.c\n}\n'],
+      ...names.map((name) => [name, 'int main(void) { return 0; }\n'] as const),
+    ]);
+    copy.run('rave gen -b ../built');
+    copy.run(RAVE);
+    const lines = names.map((name) => `add_test(${name} ${copy.env.HOME}/built/_Tests/all/${name}.test)\n`);
+    copy.write([['../built/CTestTestfile.cmake', lines.join('')]]);
+    return copy;
   };
-  const [many, one] = [prepare(tests), prepare(1)];
-  const times = await bench.race(rounds, {
-    rave: `rave -C ${many} test -j${jobs}`,
-    ctest: bench.peer(`ctest --test-dir ${many}-built -j${jobs}`),
-    raveWithOne: `rave -C ${one} test -j${jobs}`,
-    ctestWithOne: bench.peer(`ctest --test-dir ${one}-built -j${jobs}`),
+  heading(`${count} test programs that are built already, two at a time, with no daemon.`);
+  const [many, one] = [withTests(upTo(count).map((at) => `t${at}.c`)), withTests(['t.c'])];
+  const { rave, ctest, raveWithOne, ctestWithOne } = await bench.race(11, {
+    rave: () => many.time(RAVE, RegExp(`${count} passed`)),
+    ctest: () => many.time(CTEST, RegExp(`0 tests failed out of ${count}`)),
+    raveWithOne: () => one.time(RAVE),
+    ctestWithOne: () => one.time(CTEST),
   });
-  return {
-    ...times,
-    rave: (times.rave - times.raveWithOne) / (tests - 1),
-    ctest: (times.ctest - times.ctestWithOne) / (tests - 1),
-  };
+  ratioRow('All of them', rave, 'ctest', ctest);
+  ratioRow('A project with one test', raveWithOne, 'ctest', ctestWithOne);
+  ratioRow('Each further test', (rave - raveWithOne) / (count - 1), 'ctest', (ctest - ctestWithOne) / (count - 1), 1);
 }
