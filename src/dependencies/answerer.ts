@@ -1,6 +1,7 @@
 /** Answers a project's questions about dependencies from what is built, and builds them when it is asked to. */
 
 import type { Environment } from '../base/environment.js';
+import { commandLine } from '../base/shell.js';
 import { describeError } from '../base/user-error.js';
 import type { Answer, DependencyQuestion } from '../graph/world/inquiries.js';
 import { lock } from '../ipc/lock.js';
@@ -8,7 +9,7 @@ import type { Caller } from '../ipc/protocol.js';
 import { realPath } from '../system/files.js';
 import type { BuildSettings } from './build.js';
 import { Failure } from './failure.js';
-import { homeFor, stemOf } from './home.js';
+import { homeFor, keyOf, stemOf } from './home.js';
 import type { Site } from './site.js';
 import { inputsOf, standingAnswer, stillHold } from './standing.js';
 
@@ -59,8 +60,10 @@ export class Answerer {
   async build({ question, inUse }: Asking, { env, signal, notify, builds }: Attempt): Promise<void> {
     const { site } = this;
     const key = JSON.stringify(question);
-    const { name } = question.recipe;
-    const tell: BuildSettings['tell'] = (progress) => notify('dependency/progress', { name, ...progress });
+    const { name, tools, flags } = question.recipe;
+    const isOneOfSeveral = inUse.some((each) => each.recipe.name === name && keyOf(each) !== keyOf(question));
+    const builtWith = isOneOfSeveral ? commandLine(tools.CC, flags.CFLAGS) : undefined;
+    const tell: BuildSettings['tell'] = (progress) => notify('dependency/progress', { name, builtWith, ...progress });
     const subject = `dependency ${realPath(stemOf(site.builddir, question))}`;
     const release = await lock(subject, signal, () => tell({ state: 'waiting' }));
     if (!release) return;

@@ -114,6 +114,8 @@ export interface Notifications {
   'build/result': BuildResult;
   'dependency/progress': {
     readonly name: string;
+    /** The compiler and its flags, where variants need several builds of it. */
+    readonly builtWith?: string | undefined;
     readonly state: 'waiting' | 'fetching' | 'building' | 'built' | 'failed';
     /** The last line of its log. */
     readonly detail?: string | undefined;

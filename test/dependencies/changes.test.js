@@ -62,7 +62,7 @@ config checked {
     'tools/cc': '#!/bin/sh\nexec cc "$@"\n',
   });
   const env = { CC: 'tools/cc', CFLAGS: '-DPACKAGER' };
-  await project.run('rave gen', { env });
+  t.regex(await project.run('rave gen', { env }), /building the dependency kit \(tools\/cc -D_GLIBCXX_DEBUG/);
   const start = `CC=${project.path('tools/cc')} CFLAGS=-O2 -fPIC`;
   t.deepEqual(
     project.lines('../home/configured').map((line) => line.slice(line.indexOf('CC='))),

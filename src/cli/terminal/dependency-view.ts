@@ -9,17 +9,18 @@ type Progress = Notifications['dependency/progress'];
 function view(): (progress: Progress) => void {
   const { stderr } = process;
   let shown = '';
-  return ({ name, state, detail }) => {
+  return ({ name, builtWith, state, detail }) => {
+    const subject = `the dependency ${name}${builtWith ? ` (${harmless(builtWith)})` : ''}`;
     const isOver = state === 'built' || state === 'failed';
     const doing = state === 'waiting' ? 'waiting for another build of' : state;
-    const heading = isOver ? '' : `rave: ${doing} the dependency ${name}`;
+    const heading = isOver ? '' : `rave: ${doing} ${subject}`;
     if (!isTerminal(stderr)) {
       if (heading && heading !== shown) stderr.write(`${heading}\n`);
     } else if (heading) {
       const line = detail ? `${heading}: ${harmless(detail).replace(/\s+/g, ' ').trim()}` : heading;
       stderr.write(`\r${line.slice(0, (stderr.columns || 80) - 1)}\x1b[K`);
     } else if (shown) {
-      stderr.write(`\r\x1b[K${state === 'built' ? `rave: built the dependency ${name}\n` : ''}`);
+      stderr.write(`\r\x1b[K${state === 'built' ? `rave: built ${subject}\n` : ''}`);
     }
     shown = heading;
   };
