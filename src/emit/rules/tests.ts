@@ -45,10 +45,6 @@ interface Shared {
 
 const NO_PROGRAMS: Programs = { programs: [], compiles: [], preludes: [] };
 
-export function testLinkDescription(name: string): string {
-  return `Link test ${name}`;
-}
-
 function addRunner(scope: Scope, runner: string, files: readonly string[]): Sources {
   const path = `${scope.own('Tests')}/runner${files.some((file) => /\.mm?$/.test(file)) ? '.mm' : '.cc'}`;
   const language = languageOf(path);
@@ -100,7 +96,7 @@ function addPrograms(scope: Scope, peers: Peers, ownHeaders: readonly string[]):
       const program = `${scope.own('Tests')}${scope.layerOf(source.path)}/${runner ? 'runner' : `${contained(scope.short(source.path))}.test`}`;
       addLink(scope, peers, {
         output: program,
-        description: testLinkDescription(name),
+        description: `Link test ${name}`,
         origin,
         isTest: true,
         objects(linked, slice): Objects[] {
@@ -134,7 +130,7 @@ function addScript(
   const data = { ...stepData(scope.settings.builddir, path, ''), content: `exec ${command.map(quote).join(' ')} "$@"` };
   const file = quote(path);
   scope.add({
-    description: testLinkDescription(name),
+    description: `Prepare test ${name}`,
     command: `{ echo '#!/bin/sh' && cat ${quote(data.file)} && echo; } > ${file} && chmod +x ${file}`,
     data,
     outputs: [path],
