@@ -22,6 +22,7 @@ test('habits from other tools get a warning that says what to write', async (t) 
     t.regex(problems[0], expected);
     t.truthy(manifest);
   }
+  t.regex((await evaluate(t, target('define NDEBUG'))).problems[0], /:2:1: error: .*'add FLAGS -DNDEBUG'/);
   t.regex((await evaluate(t, 'sources *.c')).problems[0], /^default.rave:1:1: warning: the project has no target/);
 });
 
@@ -73,6 +74,10 @@ test('a condition that cannot change gets the line to write', (t) =>
     [condition('if ${A}&&${A}')]: 'one condition inside the other',
     [condition('if A == b')]: "write 'if ${A} == b {'",
     [condition('if ${A} {\n} else if ${B:-1} == 0')]: "write 'option B 1 ",
+    [condition('if b == A')]: "write 'if b == ${A} {'",
+    [condition('if (${A})')]: "write 'if ${A} {'",
+    [condition('unless (A != "b c")')]: `write 'unless \${A} != "b c" {'`,
+    [condition('if defined(A)')]: "write 'if ${A} {'",
     [condition('if linux')]: "write 'platform linux {'",
     [condition('if $(A)')]: 'write ${A}',
     [condition('if "$(which x)"')]: "write 'capture NAME COMMAND'",
@@ -106,6 +111,8 @@ test('what is written as for make, C or CMake gets the line to write', (t) =>
     'add FLAGS -fsanitize=address,undefined\nadd LN_FLAGS -fsanitize=address\ntests src/a.c': '=address,undefined is',
     'for_tests {\nadd FLAGS --coverage\n}\ntests src/a.c': "write 'add LN_FLAGS --coverage'",
     'add FLAGS -fsanitize=thread\n}\ntarget user {\nrequire t23\nexecutable user': '-fsanitize=thread is missing',
+    'sources src/a.c src/config.h -O2 -lm': "write 'libraries m'",
+    'sources src/a.c --coverage\nexecutable covered': "write 'add LN_FLAGS --coverage'",
   }));
 
 test('a line that comes to nothing is named', (t) =>

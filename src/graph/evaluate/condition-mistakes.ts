@@ -12,6 +12,7 @@ interface Habit {
 }
 
 const NAME = /^[A-Za-z_]\w*$/;
+const CAPITALS = /^[A-Z][A-Z\d_]*$/;
 /** What `if 0 {` and `if ON {` have, which switch lines off and on by hand. */
 const SWITCH = /^(?:[\d.]*|ON|YES|TRUE|OFF|NO|FALSE)$/i;
 
@@ -47,6 +48,11 @@ const ONE_WORD: readonly Habit[] = [
     form: /^(?:!|NOT\s)\s*([^=].*)$/i,
     what: "a condition has no 'not'",
     hint: (command, rest) => `write '${command === 'if' ? 'unless' : 'if'} ${asVariable(rest)} {'`,
+  },
+  {
+    form: /^defined[\s(]+(\w+)[\s)]*$/i,
+    what: "a condition has no 'defined'",
+    hint: (command, name) => `give ${name} a default with 'option' or 'set', and write '${command} \${${name}} {'`,
   },
   {
     form: /^(.+?)\s*([=!<>]=|[=<>])\s*(.*)$/,
@@ -87,12 +93,27 @@ export function isCondition({ command }: Line): boolean {
   return command === 'if' || command === 'unless';
 }
 
-export function mistakeInCondition({ command, args: [left, operator, right] }: Line): Diagnostic | undefined {
+/** Of two bare words, one in capitals is the likelier variable. */
+function withVariable([left = '', operator, right]: readonly string[]): string {
+  if (right === undefined) return asVariable(left);
+  if (`${left}${right}`.includes('$')) return `${left} ${operator} ${right}`;
+  const isRight = CAPITALS.test(right) && !CAPITALS.test(left) && !SWITCH.test(right);
+  return isRight ? `${left} ${operator} ${asVariable(right)}` : `${asVariable(left)} ${operator} ${right}`;
+}
+
+export function mistakeInCondition({ command, args }: Line): Diagnostic | undefined {
+  const [left, operator, right] = args;
   if (!left || left.text.length > LONGEST) return undefined;
+  const written = args.map((word) => word.written);
+  const rewritten = (words: readonly string[]): string => `write '${command} ${withVariable(words)} {'`;
+  if (/^\(.+\)$/.test(written.join(' '))) {
+    const inner = written.with(0, left.written.slice(1));
+    const words = inner.with(-1, inner.at(-1)?.slice(0, -1) ?? '');
+    return warning(left, 'parentheses are text here, so the condition never changes', rewritten(words));
+  }
   if (!operator) return SWITCH.test(left.text) ? undefined : mistakeAmong(ONE_WORD, left.text, left, command);
   if (!right) return undefined;
   if (!NAME.test(left.text) || right.text.includes('$'))
     return shellTextIn(left.text, left) ?? shellTextIn(right.text, right);
-  const hint = `write '${command} ${asVariable(left.text)} ${operator.text} ${right.written} {'`;
-  return warning(left, 'neither side is a variable, so the condition never changes', hint);
+  return warning(left, 'neither side is a variable, so the condition never changes', rewritten(written));
 }

@@ -19,22 +19,29 @@ interface Flag {
 /** The word after one of these is meant for another tool. */
 const PASSES_ON = /^-(?:mllvm|X(?!linker$)\w+)$/;
 
+function flagsAmong(marked: string, span: Span, form: RegExp): Flag[] {
+  // Only a shell can split text that runs a command, as in `$(ls -l)`.
+  const words = /\$\(|`/.test(marked) ? [] : splitWords(toShell(marked));
+  return words.flatMap((word, at) =>
+    word.search(form) === 0 && !PASSES_ON.test(words[at - 1] ?? '') ? { word, next: words[at + 1] ?? '', span } : [],
+  );
+}
+
 /** The words of these variables that `form` finds, each with its line. */
 function flagsIn({ variables }: Slice, names: readonly string[], form: RegExp): Flag[] {
-  const found: Flag[] = [];
-  for (const name of names) {
+  return names.flatMap((name) => {
     const value = variables.get(name);
-    if (!value || !form.test(value.marked)) continue;
-    for (const { piece, span } of ownAssignments(value)) {
-      // Only a shell can split text that runs a command, as in `$(ls -l)`.
-      const words = /\$\(|`/.test(piece) ? [] : splitWords(toShell(piece));
-      words.forEach((word, at) => {
-        if (word.search(form) === 0 && !PASSES_ON.test(words[at - 1] ?? ''))
-          found.push({ word, next: words[at + 1] ?? '', span });
-      });
-    }
-  }
-  return found;
+    if (!value || !form.test(value.marked)) return [];
+    return ownAssignments(value).flatMap(({ piece, span }) => flagsAmong(piece, span, form));
+  });
+}
+
+/** Those of its variables and of its `sources` lines. */
+function compileFlagsIn(slice: Slice, form: RegExp): Flag[] {
+  const ofLines = slice.sources.flatMap(({ flags, span }, at) =>
+    flags && flags !== slice.sources[at - 1]?.flags ? flagsAmong(flags.marked, span, form) : [],
+  );
+  return [...flagsIn(slice, EXPORTABLE, form), ...ofLines];
 }
 
 /** All that a slice puts on a link's command line. */
@@ -62,7 +69,7 @@ function lineFor({ word, next }: Flag): string {
 /** One set of flags may well be given to both, so those that the link has too are left alone. */
 export const linkFlagsInCompiles: Check = (own) => {
   const slice = own.forTests ?? own;
-  const flags = flagsIn(slice, EXPORTABLE, FOR_THE_LINKER);
+  const flags = compileFlagsIn(slice, FOR_THE_LINKER);
   const linked = flags.length > 0 ? linkWords(slice) : [];
   return flags.flatMap((flag): Suspicion | [] => {
     const message = `${flag.word} is for the linker, and no link sees these flags`;
@@ -123,9 +130,9 @@ function lacksRuntime(variant: Variant, runtime: string, project: WholeProject):
 
 export const runtimesNotLinked: Check = (own, variant) => {
   const slice = own.forTests ?? own;
-  const flags = flagsIn(slice, EXPORTABLE, INSTRUMENTS);
+  const flags = compileFlagsIn(slice, INSTRUMENTS);
   // These take a sanitizer back, or have it do without its library.
-  if (flags.length === 0 || flagsIn(slice, EXPORTABLE, /-fno-sanitize=all|-fsanitize-(?:undefined-)?trap/).length > 0)
+  if (flags.length === 0 || compileFlagsIn(slice, /-fno-sanitize=all|-fsanitize-(?:undefined-)?trap/).length > 0)
     return [];
   const linked = linkWords(slice);
   return flags.flatMap(({ word, span }): Suspicion | [] => {

@@ -119,6 +119,12 @@ function checkArguments(command: CommandName, head: Word, args: readonly Word[])
   }
   if (command === 'option' && name && !/^\w+$/.test(name.text))
     return error(name, `'${name.text}' cannot be an option's name`, 'use letters, digits and _');
+  if (command === 'define' && name && !value && /^[A-Z_][A-Z\d_]*$/.test(name.text))
+    return error(
+      head,
+      "'define' makes an action, and needs its COMMAND",
+      `for a macro, write 'add FLAGS -D${name.text}'`,
+    );
   const { least, most } = arityOf(usage);
   if (args.length >= least && args.length <= most) return undefined;
   const wanted = args.length > most ? most : least;
