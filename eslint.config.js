@@ -23,6 +23,10 @@ export default defineConfig(
     files: ['src/**'],
     rules: {
       'no-restricted-properties': ['error', { object: 'fs', property: 'rmSync', message: 'Use remove() of files.ts.' }],
+      'no-restricted-syntax': [
+        'error',
+        { selector: 'ExportNamedDeclaration > [kind="let"]', message: 'The bundles copy each export once.' },
+      ],
     },
   },
 );

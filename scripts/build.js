@@ -17,11 +17,18 @@ if (!fs.existsSync('node_modules/esbuild')) {
   ];
   execFileSync('npm', ['ci', ...flags], { stdio: ['ignore', 2, 2] });
 }
-const { build } = await import(path.resolve('node_modules/esbuild/lib/main.js'));
+const { build, transformSync } = await import(path.resolve('node_modules/esbuild/lib/main.js'));
 
 const common = { bundle: true, platform: 'node', target: 'node20.19', logLevel: 'warning', metafile: true };
 const script = { ...common, format: 'cjs', supported: { 'dynamic-import': false } };
+const compact = { legalComments: 'none', minifyWhitespace: true, lineLimit: 200 };
 const inScript = { 'import.meta.dirname': '__dirname' };
+
+/** Reading code takes time by its size, and a build with nothing to do, or through the daemon, needs only the first. */
+const PARTS = {
+  front: ['cli/startup/entry', 'cli/rave', 'ledger/receipt'],
+  service: ['cli/connection/in-process', 'cli/commands/gen'],
+};
 
 /** Each is a bundle of its own, loaded when first needed. */
 const LIBRARIES = [
@@ -56,34 +63,58 @@ const quickStart = {
   },
 };
 
-/** Writes a bundle in the form that src/cli/startup/loader.ts loads. */
-async function bundle(name, entry) {
-  const external = name === 'programs' ? LIBRARIES : [];
-  const { metafile, outputFiles } = await build({
-    ...script,
-    ...entry,
-    external,
-    plugins: name === 'programs' ? [quickStart] : [],
-    define: inScript,
-    legalComments: 'none',
-    minifyWhitespace: true,
-    lineLimit: 200,
-    write: false,
-  });
+/** Writes modules, each a name with its CommonJS code, in the form that src/cli/startup/loader.ts loads. */
+function writeBundle(name, modules, { inputs }) {
+  const wrapped = modules.map(([key, code]) => `"${key}": function (module, require, __dirname) {${code}\n}`);
   // esbuild leaves other characters in regular expressions.
-  const ascii = outputFiles[0].text.replace(
+  const ascii = `({${wrapped.join(',\n')}})`.replace(
     /[\u0080-\uffff]/g,
     (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
   const file = `${name.split('/')[0]}.js`;
-  fs.writeFileSync(`dist/${file}`, `(function (module, require, __dirname) {${ascii}\n})`);
-  return { name, file, hash: createHash('sha1').update(ascii).digest('hex'), inputs: Object.keys(metafile.inputs) };
+  fs.writeFileSync(`dist/${file}`, ascii);
+  const hash = createHash('sha1').update(ascii).digest('hex');
+  return { file, hash, modules: modules.map(([key]) => key), inputs: Object.keys(inputs) };
 }
 
-function library(name) {
+async function library(name) {
   // The programs take `module.exports` for the default export.
   const contents = `const all = require('${name}'); module.exports = typeof all.default === 'function' ? Object.assign(all.default, all) : all;`;
-  return bundle(name, { stdin: { contents, resolveDir: '.' } });
+  const stdin = { contents, resolveDir: '.' };
+  const { metafile, outputFiles } = await build({ ...script, ...compact, stdin, define: inScript, write: false });
+  return writeBundle(name, [[name, outputFiles[0].text]], metafile);
+}
+
+/** esbuild splits the programs at each `import()`, and every piece goes to the first of `PARTS` that needs it. */
+async function programs() {
+  const { metafile, outputFiles } = await build({
+    ...common,
+    ...compact,
+    entryPoints: ['src/cli/startup/entry.ts'],
+    format: 'esm',
+    splitting: true,
+    outdir: '.',
+    chunkNames: '[hash]',
+    external: LIBRARIES,
+    plugins: [quickStart],
+    define: inScript,
+    write: false,
+  });
+  const left = new Map(outputFiles.map((file) => [path.basename(file.path), file.text]));
+  const pieces = Object.keys(metafile.outputs);
+  const take = (piece) => {
+    const text = left.get(piece);
+    if (!left.delete(piece)) return [];
+    const { code } = transformSync(text, { ...compact, format: 'cjs', supported: script.supported });
+    const imports = metafile.outputs[piece].imports.filter(({ kind }) => kind === 'import-statement');
+    // Calls through getters would slow generation. No export is ever assigned again.
+    const plain = `${code};module.exports={...module.exports}`;
+    return [[`./${piece}`, plain], ...imports.flatMap(({ path: other }) => take(other))];
+  };
+  const pieceOf = (source) => pieces.find((piece) => metafile.outputs[piece].entryPoint === `src/${source}.ts`);
+  return [...Object.entries(PARTS).map(([name, sources]) => [name, sources.map(pieceOf)]), ['others', pieces]].map(
+    ([name, starts]) => writeBundle(name, starts.flatMap(take), metafile),
+  );
 }
 
 /** The bundles hold other people's code, so their licences travel with it. */
@@ -131,11 +162,8 @@ function unlinkTemporaryClone() {
 unlinkTemporaryClone();
 fs.rmSync('dist', { recursive: true, force: true });
 fs.mkdirSync('dist');
-const bundles = await Promise.all([
-  bundle('programs', { entryPoints: ['src/cli/startup/entry.ts'] }),
-  ...LIBRARIES.map(library),
-]);
-const BUNDLES = JSON.stringify(Object.fromEntries(bundles.map(({ name, file, hash }) => [name, { file, hash }])));
+const bundles = (await Promise.all([programs(), ...LIBRARIES.map(library)])).flat();
+const BUNDLES = JSON.stringify(bundles.map(({ file, hash, modules }) => ({ file, hash, modules })));
 await build({
   ...script,
   entryPoints: ['src/cli/startup/loader.ts'],
