@@ -37,7 +37,7 @@ import { FileQueries } from './queries/files.js';
 import { describeTarget, listTargets, targetGraph } from './queries/targets.js';
 import { explain } from './queries/variables.js';
 import { BuildLoop } from './watch/build-loop.js';
-import { LiveProject } from './watch/live.js';
+import type { LiveProject } from './watch/live.js';
 import type { WatchSettings } from './watch/watcher.js';
 
 export const DEFAULT_WATCHING: WatchSettings = { mode: 'events', pollMs: 500 };

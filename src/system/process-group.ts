@@ -1,6 +1,9 @@
 /** Programs that never outlive their purpose, nor us. */
 
-import { execa, type Options, type ResultPromise } from 'execa';
+import { spawn } from 'node:child_process';
+import { Readable } from 'node:stream';
+import type { Environment } from '../base/environment.js';
+import { describeError } from '../base/user-error.js';
 import { endProcesses, family, groupsFrom, type Recipient, send } from './processes.js';
 
 /**
@@ -16,13 +19,22 @@ status=$?
 { kill $guard; wait $guard; } 2>/dev/null
 exit $status`;
 
-const OPTIONS = { detached: true, reject: false, buffer: false, extendEnv: false, stdin: 'pipe' } as const;
+interface Subprocess {
+  readonly pid?: number | undefined;
+  readonly stdout: Readable;
+  readonly stderr: Readable;
+}
 
-export type Subprocess = ResultPromise<typeof OPTIONS>;
+interface Ending {
+  readonly exitCode?: number | undefined;
+  readonly signal?: string | undefined;
+  /** Why it could not start. */
+  readonly originalMessage?: string;
+}
 
 export interface GroupSettings {
   readonly cwd: string;
-  readonly env: Options['env'];
+  readonly env: Environment;
   readonly umask?: number | undefined;
 }
 
@@ -33,7 +45,7 @@ export interface Group {
   /** Stops every process, or lets them go on. */
   readonly suspend: (isSuspended: boolean) => void;
   /** After `end`, this also waits for the stragglers. */
-  readonly finished: Promise<Awaited<Subprocess>>;
+  readonly finished: Promise<Ending>;
 }
 
 async function endGroup({ pid, stdout, stderr }: Subprocess): Promise<void> {
@@ -57,11 +69,28 @@ function stopGroups(leader: number): Recipient[] {
   return groups;
 }
 
+/** Not execa, which would add a tenth to Rave's own share of the wait after an edit. */
+function startShell(args: readonly string[], cwd: string, env: Environment): [Subprocess, Promise<Ending>] {
+  const none = (): Subprocess => ({ stdout: Readable.from([]), stderr: Readable.from([]) });
+  const failure = (error: unknown): Ending => ({ originalMessage: describeError(error) });
+  try {
+    const shell = spawn('/bin/sh', args, { cwd, env, detached: true });
+    const ended = new Promise<Ending>((resolve) => {
+      shell.on('error', (error) => resolve(failure(error)));
+      shell.on('close', (code, signal) => resolve({ exitCode: code ?? undefined, signal: signal ?? undefined }));
+    });
+    return [shell.pid === undefined ? none() : shell, ended];
+  } catch (error) {
+    // Node throws for some causes, such as a command that is too long.
+    return [none(), Promise.resolve(failure(error))];
+  }
+}
+
 export function spawnGroup(command: readonly string[], { cwd, env, umask }: GroupSettings): Group {
   const script = umask === undefined ? LIFELINE : `umask ${umask.toString(8)}\n${LIFELINE}`;
-  const subprocess = execa('/bin/sh', ['-c', script, 'rave', ...command], { ...OPTIONS, cwd, env });
+  const [subprocess, ended] = startShell(['-c', script, 'rave', ...command], cwd, env);
   let ending: Promise<void> | undefined;
-  const finished = subprocess.then(async (result) => {
+  const finished = ended.then(async (result) => {
     await ending;
     return result;
   });

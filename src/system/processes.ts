@@ -1,8 +1,8 @@
 /** Finding the processes that a program started, and ending them. */
 
+import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { execaSync } from 'execa';
 import { reach } from '../base/walk.js';
 
 /** As for kill(2): a process, or if negative a whole group. */
@@ -28,7 +28,7 @@ export function send(recipient: Recipient, signal: NodeJS.Signals | 0): boolean 
 }
 
 function ps(...args: readonly string[]): string[] {
-  return (execaSync('ps', args, { reject: false }).stdout ?? '').split('\n');
+  return (spawnSync('ps', args, { encoding: 'utf8', maxBuffer: Infinity }).stdout ?? '').split('\n');
 }
 
 /** Those in Linux's /proc. Elsewhere there are none. */
