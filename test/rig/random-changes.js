@@ -58,7 +58,7 @@ target user {
 	executable user
 }
 extend app {
-	copy @user .
+	copy @user bin
 }
 `;
 
