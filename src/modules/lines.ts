@@ -25,13 +25,13 @@ export const NO_LINES: ModuleLines = { imports: [], needsPreprocessor: false };
 /** A number is here because of its digit separators, and a name so that `xR"` starts no raw string. */
 const NOT_CODE = new RegExp(
   [
-    String.raw`//(?:\\\r?\n|.)*`,
+    String.raw`//(?:\\\n|.)*`,
     String.raw`/\*[^]*?(?:\*/|$)`,
     String.raw`\b(?:u8|[uUL])?R"([^\s()\\]{0,16})\([^]*?(?:\)\1"|$)`,
-    String.raw`"(?:\\\r?\n|\\.|[^"\\\n])*"`,
+    String.raw`"(?:\\\n|\\.|[^"\\\n])*"`,
     String.raw`\b\d(?:'?[\w.])*`,
     String.raw`'(?:\\.|[^'\\\n])+'`,
-    String.raw`\\\r?\n`,
+    String.raw`\\\n`,
   ].join('|'),
   'g',
 );
@@ -50,7 +50,8 @@ const IMPORT = new RegExp(
 const MACRO_CALL = new RegExp(String.raw`^(?:export\s+module|(?:export\s+)?import)\s+${NAME}\s*\(.*\)\s*;`, 'u');
 
 function withoutComments(text: string): string {
-  return text.replace(NOT_CODE, (found) => {
+  // To a compiler, a lone carriage return ends a line too.
+  return text.replace(/\r\n?/g, '\n').replace(NOT_CODE, (found) => {
     if (!/^[/\\]|\n/.test(found)) return found;
     const breaks = JOINED.repeat(found.split('\n').length - 1);
     return (found[0] === '/' ? ' ' : found[0] === '\\' ? '' : '""') + breaks;

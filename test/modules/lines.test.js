@@ -15,6 +15,7 @@ test('module lines are read in all their forms, with their places', (t) => {
   for (const [text, lines] of [
     ['module;\n#include <a>\nexport module a . b;\nexport import :p;\nmodule :private;', '+a.b@3 a.b:p@4'],
     ['module m:inner [[deprecated]];\r\nimport std;\r\n', '+m:inner@1 std@2'],
+    ['\uFEFFmodule m; // why\rimp\\\rort a;\r', 'm@1 a@2'],
     ['// licence\nmodule m;\nimport <vector>;\nimport "a.h";', 'm@2 <vector>@3 "a.h"@4'],
     ['/* one\ntwo */ import a; // b\nim\\\nport /**/ c;\nimport ä;', 'a@2 c@3 ä@5'],
     ['#ifdef X\nimport a;\n#else\n# if Y\nimport b;\n# endif\n#endif\nimport c;', 'a@2? b@5? c@8'],
