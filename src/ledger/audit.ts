@@ -51,7 +51,8 @@ export class Audit {
   private readonly startedAt = Date.now();
   private readonly amendments: Amendments;
   recorder: Recorder;
-  private isRestoring = false;
+  /** Those of the restore that is under way. */
+  private restored: { key: string; outputs: readonly string[]; command: Command; entry: Entry }[] | undefined;
   /** Of the ninja that is running. */
   private round: { shared: SharedWrites; firstFinished: number; earliestOrigin: number } | undefined;
   /** What a cancelled build has finished is still worth recording, if its tools answer quickly. */
@@ -194,30 +195,37 @@ export class Audit {
   }
 
   /** Until its entry is saved, a restored step must not pass for one that plain ninja ran. */
-  beforeRestoring(job: Job): void {
-    this.outdate(new Map([[job, { cause: '' }]]));
-    if (this.isRestoring) return;
-    this.isRestoring = true;
+  beforeRestoring({ key }: Job): void {
+    const run = this.ledger.log.runs.get(key);
+    if (run && !isOutdated(run)) logAsOutdated(this.ledger.builddir, [key]);
+    if (this.restored) return;
+    this.restored = [];
     this.ledger.running++;
     this.ledger.save();
   }
 
-  /** For the ledger and for ninja, as if the step had run and written these files. */
-  recordRestored({ key, outputs }: Job, entry: Entry, command: Command, files: readonly string[]): void {
-    const { log, deps, facts, entries, root } = this.ledger;
-    if (command.hasDeps)
-      deps.add(
-        outputs,
-        entry.found.map(({ fact }) => shownPath(root, fact.name)),
-      );
-    log.addRun(outputs, command);
+  /** As if the step had run and written these files. */
+  recordRestored({ key, outputs }: Job, found: Entry, command: Command, files: readonly string[]): void {
+    const { facts, entries } = this.ledger;
     const writes = files.map((file) => facts.get('file', file)).map((fact) => fact.reading(facts.again(fact)));
-    entries.set(key, { ...entry, run: log.runs.get(key)?.id ?? '', writes });
+    const entry = { ...found, writes };
+    entries.set(key, entry);
+    this.restored?.push({ key, outputs, command, entry });
   }
 
+  /** Tells ninja of them all at once, which is much quicker than of each. */
   afterRestoring(): void {
-    if (this.isRestoring) this.ledger.running--;
-    this.isRestoring = false;
+    const { restored, ledger } = this;
+    if (!restored) return;
+    const { log, deps, entries, root } = ledger;
+    const inputsOf = ({ found }: Entry): string[] => found.map(({ fact }) => shownPath(root, fact.name));
+    this.restored = undefined;
+    deps.add(
+      restored.flatMap(({ outputs, command, entry }) => (command.hasDeps ? { outputs, inputs: inputsOf(entry) } : [])),
+    );
+    log.addRuns(restored);
+    for (const { key, entry } of restored) entries.set(key, { ...entry, run: log.runs.get(key)?.id ?? '' });
+    ledger.running--;
   }
 
   /** `adopts` are steps that ninja held to be current. */

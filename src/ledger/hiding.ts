@@ -32,12 +32,14 @@ function touching(place: string): (change: Change) => boolean {
   };
 }
 
+type Link = readonly [path: string, target: string];
+
 /** It remembers what it finds, so make a new one whenever the disk may have changed. */
 export class Hiding {
   private readonly includes = new Map<string, Include[]>();
   private readonly looked = new Map<Search, Map<string, readonly string[]>>();
   private readonly namesakes = new Map<readonly string[], Map<string, readonly string[]>>();
-  private readonly links = new Map<string, string[][]>();
+  private readonly links = new Map<string, Link[]>();
 
   constructor(
     private readonly ledger: Ledger,
@@ -150,21 +152,17 @@ export class Hiding {
     const searched = [...search.quoted, ...search.directories];
     const once = (key: string, find: () => string[]): readonly string[] =>
       known.get(key) ?? known.set(key, find()).get(key) ?? [];
+    const links = looked.flatMap((directory) => this.linksIn(directory));
     const ofFile = (file: string): string[] => {
       const places =
         search.kind === 'libraries'
           ? [...libraryLookups([file], search)].flatMap((each) => each.places)
           : this.namesWithin(searched, file).flatMap((name) => this.placesIn(looked, name));
-      const links = looked.flatMap((directory) =>
-        this.linksIn(directory).flatMap(([name, target = '']) =>
-          isWithin(target, file) ? `${directory}/${name}: ${target}` : [],
-        ),
-      );
       return [
         ...[...places, `${file}.gch`]
           .filter((place) => !isWithin(this.ledger.builddir, file) || !place.endsWith('.gch'))
           .filter(this.disk.isFile),
-        ...links,
+        ...links.filter(([, target]) => isWithin(target, file)).map((link) => link.join(': ')),
       ];
     };
     const ofAsked = (): string[] => asked.flatMap((name) => this.placesOf(name, search)).filter(this.disk.isFile);
@@ -173,12 +171,15 @@ export class Hiding {
 
   private placesIn(directories: readonly string[], name: string): string[] {
     const [first = ''] = name.split('/');
-    return directories.flatMap((directory) => (this.namesIn(directory).has(first) ? `${directory}/${name}` : []));
+    return directories.filter((each) => this.namesIn(each).has(first)).map((each) => `${each}/${name}`);
   }
 
-  private linksIn(directory: string): string[][] {
-    const isLink = ([name, target]: string[]): boolean => name !== '.' || target !== directory;
-    const links = this.links.get(directory) ?? linksAmong(this.putOnRecord(directory).value).filter(isLink);
+  private linksIn(directory: string): Link[] {
+    const links =
+      this.links.get(directory) ??
+      linksAmong(this.putOnRecord(directory).value)
+        .filter(([name, target]) => name !== '.' || target !== directory)
+        .map(([name, target = '']): Link => [`${directory}/${name}`, target]);
     return this.links.set(directory, links) && links;
   }
 

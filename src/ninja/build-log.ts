@@ -68,12 +68,12 @@ export class BuildLog {
     });
   }
 
-  /** Tells ninja that this command has just made these outputs. The log must be readable. */
-  addRun(outputs: readonly string[], command: Command): void {
-    const hash = hashOf(command, this.version ?? 0);
-    const lines = outputs.map(
-      (output) => `0\t0\t${fs.statSync(output, { bigint: true }).mtimeNs}\t${output}\t${hash}\n`,
-    );
+  /** Tells ninja that these commands have just made these outputs. The log must be readable. */
+  addRuns(runs: readonly { readonly outputs: readonly string[]; readonly command: Command }[]): void {
+    const lines = runs.flatMap(({ outputs, command }) => {
+      const hash = hashOf(command, this.version ?? 0);
+      return outputs.map((output) => `0\t0\t${fs.statSync(output, { bigint: true }).mtimeNs}\t${output}\t${hash}\n`);
+    });
     fs.appendFileSync(this.file.path, (this.file.isAllTaken ? '' : '\n') + lines.join(''));
     this.refresh();
   }

@@ -67,7 +67,8 @@ export class DepsLog {
   }
 
   /** Tells ninja what these outputs, as they are now, were made from. The log must be readable. */
-  add(outputs: readonly string[], inputs: readonly string[]): void {
+  add(steps: readonly { readonly outputs: readonly string[]; readonly inputs: readonly string[] }[]): void {
+    if (steps.length === 0) return;
     // Ninja cuts a damaged record off too.
     if (!this.file.isAllTaken) fs.truncateSync(this.file.path, this.file.offset);
     const pieces: Buffer[] = this.file.offset === 0 ? [Buffer.from(SIGNATURE), words([FORMAT])] : [];
@@ -82,11 +83,13 @@ export class DepsLog {
       added.set(path, number);
       return number;
     };
-    const numbers = words(inputs.map(numberOf));
-    for (const output of outputs) {
-      const [own, time] = [numberOf(output), Buffer.alloc(TIME_BYTES)];
-      time.writeBigInt64LE(fs.statSync(output, { bigint: true }).mtimeNs);
-      pieces.push(words([IS_DEPS + 4 + TIME_BYTES + numbers.length, own]), time, numbers);
+    for (const { outputs, inputs } of steps) {
+      const numbers = words(inputs.map(numberOf));
+      for (const output of outputs) {
+        const [own, time] = [numberOf(output), Buffer.alloc(TIME_BYTES)];
+        time.writeBigInt64LE(fs.statSync(output, { bigint: true }).mtimeNs);
+        pieces.push(words([IS_DEPS + 4 + TIME_BYTES + numbers.length, own]), time, numbers);
+      }
     }
     fs.appendFileSync(this.file.path, Buffer.concat(pieces));
     this.refresh();
