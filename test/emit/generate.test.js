@@ -31,7 +31,10 @@ for (const build of ['rave build', 'ninja']) {
     const project = new Project(t, TABLE);
     const steps = async () => (await project.steps(`${build} -j 16 app`)).filter((step) => /^(Gen|Comp)/.test(step));
     const printed = () => project.output([project.built('app')]);
-    t.is(await project.run('rave gen'), '');
+    t.regex(
+      await project.run('rave gen'),
+      /^rave: an editor finds the generated headers table.h, twice.inc only after .*$/,
+    );
     await steps();
     t.is(await printed(), '113');
     t.is(project.read(project.built('share/twice.inc')), 'extern int value;\nextern int value;\n');
