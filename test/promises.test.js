@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { execaSync } from 'execa';
-import { Ledger } from '../src/ledger/ledger.ts';
+import { Ledger } from '../src/ledger/records/ledger.ts';
 import { readAnswers } from '../src/project/answer-store.ts';
 import { CHECKOUT, MAIN, Project } from './rig/project.js';
 import {

@@ -2,8 +2,8 @@
 
 import type { Environment } from '../base/environment.js';
 import { Audit } from '../ledger/audit.js';
-import { saveSeenWritten } from '../ledger/authorship.js';
-import { Ledger } from '../ledger/ledger.js';
+import { saveSeenWritten } from '../ledger/records/authorship.js';
+import { Ledger } from '../ledger/records/ledger.js';
 import { isHoldingLock } from '../project/build-lock.js';
 import type { Snapshot } from '../project/outputs.js';
 import type { Project } from '../project/project.js';

@@ -4,9 +4,9 @@ import { digest } from '../base/digest.js';
 import { privateDirectory } from '../emit/layout.js';
 import { NO_WORK } from '../ipc/protocol.js';
 import type { Audit, Work } from '../ledger/audit.js';
-import { isUnsettled } from '../ledger/entries.js';
-import { type Closure, descriptionOf, findsInputs, hasEffects, type Job, reportOf } from '../ledger/jobs.js';
-import { waitingForTheirOwnRun } from '../ledger/shared-writes.js';
+import { isUnsettled } from '../ledger/records/entries.js';
+import { type Closure, descriptionOf, findsInputs, hasEffects, type Job, reportOf } from '../ledger/records/jobs.js';
+import { waitingForTheirOwnRun } from '../ledger/writes/shared-writes.js';
 import type { Verdict } from '../ledger/verdicts.js';
 import { isOutdated } from '../ninja/build-log.js';
 import type { NinjaCall } from '../ninja/program.js';
@@ -86,7 +86,9 @@ export class Rounds {
     const { log, deps } = audit.ledger;
     if (!restoring || work.size === 0) return work;
     if (log.version === undefined) {
-      await withSmallManifest(snapshot, partsThatStartLog(snapshot), (manifest) => runNinja({ ...call, manifest, nodes: [] }, [], signal, {}));
+      await withSmallManifest(snapshot, partsThatStartLog(snapshot), (manifest) =>
+        runNinja({ ...call, manifest, nodes: [] }, [], signal, {}),
+      );
       log.refresh();
     }
     try {

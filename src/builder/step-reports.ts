@@ -5,8 +5,8 @@ import { joinPath } from '../base/paths.js';
 import { reach } from '../base/walk.js';
 import type { StepReport } from '../ipc/protocol.js';
 import type { Audit } from '../ledger/audit.js';
-import { descriptionOf, type Finished, type Job } from '../ledger/jobs.js';
-import type { Ledger } from '../ledger/ledger.js';
+import { descriptionOf, type Finished, type Job } from '../ledger/records/jobs.js';
+import type { Ledger } from '../ledger/records/ledger.js';
 import { realPath } from '../system/files.js';
 import { findProgram } from '../system/programs.js';
 

@@ -6,17 +6,17 @@ import type { Run } from '../ninja/build-log.js';
 import { TICK_MS } from '../system/disk-input.js';
 import { A_DIRECTORY } from '../system/disk-readers.js';
 import { placesOf } from '../system/programs.js';
-import { Disk, filesAt, visibleNamesIn } from './disk.js';
-import { doubtful, type Entry } from './entries.js';
-import { type Fact, type Reading, UNSETTLED } from './facts.js';
-import { Hiding } from './hiding.js';
-import { declaredInputs, hasEffects, isList, type Job, signatureOf, type Subject } from './jobs.js';
-import type { Ledger } from './ledger.js';
-import { type Report, takeReport } from './reports.js';
-import { unlistedInputs } from './requests.js';
-import { SLACK_MS, timesOf } from './run-times.js';
-import { SideFileFinder } from './side-files.js';
-import { NO_SURROUNDING, type Surrounding, Surroundings } from './surroundings.js';
+import { Disk, filesAt, visibleNamesIn } from './records/disk.js';
+import { doubtful, type Entry } from './records/entries.js';
+import { type Fact, type Reading, UNSETTLED } from './records/facts.js';
+import { Hiding } from './inputs/hiding.js';
+import { declaredInputs, hasEffects, isList, type Job, signatureOf, type Subject } from './records/jobs.js';
+import type { Ledger } from './records/ledger.js';
+import { type Report, takeReport } from './inputs/reports.js';
+import { unlistedInputs } from './inputs/requests.js';
+import { SLACK_MS, timesOf } from './writes/run-times.js';
+import { SideFileFinder } from './writes/side-files.js';
+import { NO_SURROUNDING, type Surrounding, Surroundings } from './inputs/surroundings.js';
 
 /** A run, and what can be known of the time around it. */
 interface Observation {

@@ -21,7 +21,7 @@ import type { Answer, DependencyQuestion, ProbeQuestion } from '../graph/world/i
 import { World } from '../graph/world/world.js';
 import { STATE_DIRECTORY } from '../ipc/address.js';
 import type { GenerateOptions } from '../ipc/protocol.js';
-import { readSeenWritten } from '../ledger/authorship.js';
+import { readSeenWritten } from '../ledger/records/authorship.js';
 import { SourceLines } from '../modules/source-lines.js';
 import { fitsDepfile } from '../system/depfile.js';
 import { realPath } from '../system/files.js';

@@ -3,9 +3,9 @@
 import { digest } from '../base/digest.js';
 import { isWithin } from '../base/paths.js';
 import type { Audit } from '../ledger/audit.js';
-import type { Entry } from '../ledger/entries.js';
-import type { Fact, Reading } from '../ledger/facts.js';
-import { isList, type Job, signatureOf } from '../ledger/jobs.js';
+import type { Entry } from '../ledger/records/entries.js';
+import type { Fact, Reading } from '../ledger/records/facts.js';
+import { isList, type Job, signatureOf } from '../ledger/records/jobs.js';
 import { type Command, onlyCommandIn } from '../ninja/commands.js';
 import { statOf } from '../system/disk-input.js';
 import { contentOf, partsOfFingerprint } from '../system/disk-readers.js';

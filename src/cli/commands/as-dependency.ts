@@ -5,7 +5,7 @@ import { joinPath } from '../../base/paths.js';
 import { writeReport } from '../../dependencies/report.js';
 import { defaultVariants } from '../../emit/defaults.js';
 import { placesOf } from '../../graph/places.js';
-import { Ledger } from '../../ledger/ledger.js';
+import { Ledger } from '../../ledger/records/ledger.js';
 import { Project } from '../../project/project.js';
 import type { GenerateFlags } from '../command-line.js';
 import { chosenSettings } from '../connection/settings.js';

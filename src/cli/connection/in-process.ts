@@ -6,7 +6,7 @@ import { Service } from '../../daemon/service.js';
 import { socketPath, STATE_FILE } from '../../ipc/address.js';
 import type { Session } from '../../ipc/client.js';
 import type { BuildParams, BuildResult, Caller, Method, Params, Result } from '../../ipc/protocol.js';
-import { writeReceipt } from '../../ledger/receipt.js';
+import { writeReceipt } from '../../ledger/records/receipt.js';
 import { sameOptions } from '../../project/options.js';
 import { Project } from '../../project/project.js';
 import { readStateIfSound } from '../../project/state.js';

@@ -22,7 +22,7 @@ function withoutDaemon(place: Place, mode: Mode): Session {
       const result =
         method === 'build' &&
         !local &&
-        (await import('../../ledger/receipt.js')).redeemReceipt(place.root, params as BuildParams);
+        (await import('../../ledger/records/receipt.js')).redeemReceipt(place.root, params as BuildParams);
       if (result) {
         notifications.emit('build/output', { build: result.build, text: NO_WORK });
         return result;

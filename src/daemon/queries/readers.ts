@@ -5,9 +5,9 @@ import { isWithin, joinPath } from '../../base/paths.js';
 import { sourceOf } from '../../emit/edges.js';
 import type { ImpliedInputs } from '../../emit/implied-inputs.js';
 import type { VariantPlan } from '../../emit/rules/variant-plan.js';
-import type { Reading } from '../../ledger/facts.js';
-import { jobsOf } from '../../ledger/jobs.js';
-import type { Ledger } from '../../ledger/ledger.js';
+import type { Reading } from '../../ledger/records/facts.js';
+import { jobsOf } from '../../ledger/records/jobs.js';
+import type { Ledger } from '../../ledger/records/ledger.js';
 import { realPath } from '../../system/files.js';
 
 export interface Reader {

@@ -1,18 +1,18 @@
 /** All that an edge's steps depend on and do not declare: tools, named files, the environment and search paths. */
 
 import fs from 'node:fs';
-import { digest } from '../base/digest.js';
-import type { Environment } from '../base/environment.js';
-import { isWithin } from '../base/paths.js';
-import { quote, splitWords } from '../base/shell.js';
-import type { Edge } from '../emit/edges.js';
-import { commandOf, type Mentions, mentionsAmong, mentionsIn, variablesIn } from '../emit/mentions.js';
-import { headOf } from '../system/files.js';
-import type { Disk } from './disk.js';
-import type { Search, Toolchain } from './entries.js';
-import type { Fact } from './facts.js';
-import type { Job } from './jobs.js';
-import type { Ledger } from './ledger.js';
+import { digest } from '../../base/digest.js';
+import type { Environment } from '../../base/environment.js';
+import { isWithin } from '../../base/paths.js';
+import { quote, splitWords } from '../../base/shell.js';
+import type { Edge } from '../../emit/edges.js';
+import { commandOf, type Mentions, mentionsAmong, mentionsIn, variablesIn } from '../../emit/mentions.js';
+import { headOf } from '../../system/files.js';
+import type { Disk } from '../records/disk.js';
+import type { Search, Toolchain } from '../records/entries.js';
+import type { Fact } from '../records/facts.js';
+import type { Job } from '../records/jobs.js';
+import type { Ledger } from '../records/ledger.js';
 import { headerSearch, languageNameOf, librarySearch, valuesOf, variablesOf } from './search-paths.js';
 import { askCompiler, askXcrun, questionFor } from './toolchain.js';
 

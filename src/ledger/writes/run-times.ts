@@ -1,10 +1,10 @@
 /** When a step ran that we did not watch, going by ninja's log and the step's outputs. */
 
-import { joinPath } from '../base/paths.js';
-import type { Run } from '../ninja/build-log.js';
-import { statOf, TICK_MS } from '../system/disk-input.js';
-import type { Job } from './jobs.js';
-import type { Ledger } from './ledger.js';
+import { joinPath } from '../../base/paths.js';
+import type { Run } from '../../ninja/build-log.js';
+import { statOf, TICK_MS } from '../../system/disk-input.js';
+import type { Job } from '../records/jobs.js';
+import type { Ledger } from '../records/ledger.js';
 
 /** Covers the clock's tick, and ninja's noticing that a step has ended. */
 export const SLACK_MS = 15;

@@ -1,10 +1,10 @@
 /** The ledger in memory, and how it is stored. docs/architecture.md says what it is for. */
 
-import { joinPath } from '../base/paths.js';
-import type { Problem } from '../ipc/protocol.js';
-import { BuildLog, isOutdated } from '../ninja/build-log.js';
-import { DepsLog } from '../ninja/deps-log.js';
-import { DiskInput, type Stamp, statOf } from '../system/disk-input.js';
+import { joinPath } from '../../base/paths.js';
+import type { Problem } from '../../ipc/protocol.js';
+import { BuildLog, isOutdated } from '../../ninja/build-log.js';
+import { DepsLog } from '../../ninja/deps-log.js';
+import { DiskInput, type Stamp, statOf } from '../../system/disk-input.js';
 import { namesReader } from './directory-names.js';
 import { doubtful, type Entry, type Search, Table, type Toolchain } from './entries.js';
 import { type Fact, type FactKind, Facts, type Reading, type Request } from './facts.js';

@@ -3,14 +3,14 @@
  * has nothing to do, and need not evaluate the project to know. It is only for speed, so any doubt ignores it.
  */
 
-import type { Environment } from '../base/environment.js';
-import { PACKAGE_DIRECTORY } from '../emit/installation.js';
-import { STATE_DIRECTORY } from '../ipc/address.js';
-import type { BuildParams, BuildResult } from '../ipc/protocol.js';
-import { VERSION } from '../ipc/version.js';
-import { hasStamp, type Stamp, statOf } from '../system/disk-input.js';
-import { readIfThere, replaceFile } from '../system/files.js';
-import { findProgram, resolveProgram } from '../system/programs.js';
+import type { Environment } from '../../base/environment.js';
+import { PACKAGE_DIRECTORY } from '../../emit/installation.js';
+import { STATE_DIRECTORY } from '../../ipc/address.js';
+import type { BuildParams, BuildResult } from '../../ipc/protocol.js';
+import { VERSION } from '../../ipc/version.js';
+import { hasStamp, type Stamp, statOf } from '../../system/disk-input.js';
+import { readIfThere, replaceFile } from '../../system/files.js';
+import { findProgram, resolveProgram } from '../../system/programs.js';
 
 const FORMAT = 1;
 

@@ -1,11 +1,11 @@
 /** What steps depend on, each with its value now. A file's is a `DiskInput`, as in the world. */
 
-import { digest } from '../base/digest.js';
-import type { Environment } from '../base/environment.js';
-import { DiskInput, type DiskReader } from '../system/disk-input.js';
-import { fingerprintReader } from '../system/disk-readers.js';
-import { resolveProgram } from '../system/programs.js';
-import { checkEach } from '../system/stamp-thread.js';
+import { digest } from '../../base/digest.js';
+import type { Environment } from '../../base/environment.js';
+import { DiskInput, type DiskReader } from '../../system/disk-input.js';
+import { fingerprintReader } from '../../system/disk-readers.js';
+import { resolveProgram } from '../../system/programs.js';
+import { checkEach } from '../../system/stamp-thread.js';
 import { visibleNamesIn } from './disk.js';
 
 /**

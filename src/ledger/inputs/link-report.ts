@@ -1,6 +1,6 @@
 /** The lists in which linkers say what they read. */
 
-import { unique } from '../base/lists.js';
+import { unique } from '../../base/lists.js';
 
 /** In the order that linkers try them. */
 export const LIBRARY_ENDINGS = ['tbd', 'dylib', 'so', 'a'];

@@ -1,9 +1,9 @@
 /** `#include` lines, read from the text. No condition is evaluated, so some of them were never followed. */
 
 import fs from 'node:fs';
-import { directoryName } from '../base/paths.js';
-import { statOf } from '../system/disk-input.js';
-import type { Search } from './entries.js';
+import { directoryName } from '../../base/paths.js';
+import { statOf } from '../../system/disk-input.js';
+import type { Search } from '../records/entries.js';
 
 export interface Include {
   /** Undefined where a macro gives it. */

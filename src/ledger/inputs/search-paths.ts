@@ -1,9 +1,9 @@
 /** Where a compile looks for headers and a link for libraries, and the environment that their tools read. */
 
-import type { Environment } from '../base/environment.js';
-import { unique } from '../base/lists.js';
-import type { Compile, Link } from '../emit/edges.js';
-import type { Search } from './entries.js';
+import type { Environment } from '../../base/environment.js';
+import { unique } from '../../base/lists.js';
+import type { Compile, Link } from '../../emit/edges.js';
+import type { Search } from '../records/entries.js';
 
 const FOR_BOTH = ['SDKROOT', 'DEVELOPER_DIR', 'TOOLCHAINS', 'MACOSX_DEPLOYMENT_TARGET', 'SOURCE_DATE_EPOCH'];
 const FOR_DRIVERS = ['GCC_EXEC_PREFIX', 'COMPILER_PATH', 'CCC_OVERRIDE_OPTIONS'];

@@ -1,11 +1,11 @@
 /** A plan's edges as single steps, which is how ninja runs them and the ledger records them. */
 
-import { digest } from '../base/digest.js';
-import { addTo } from '../base/lists.js';
-import { reach } from '../base/walk.js';
-import { type Alias, type Compile, type Edge, objectFiles, objectsOf, outputsOf, sourceOf } from '../emit/edges.js';
-import type { ManifestWriter, Part } from '../emit/ninja.js';
-import type { Plan } from '../emit/plan.js';
+import { digest } from '../../base/digest.js';
+import { addTo } from '../../base/lists.js';
+import { reach } from '../../base/walk.js';
+import { type Alias, type Compile, type Edge, objectFiles, objectsOf, outputsOf, sourceOf } from '../../emit/edges.js';
+import type { ManifestWriter, Part } from '../../emit/ninja.js';
+import type { Plan } from '../../emit/plan.js';
 
 export interface Job {
   readonly edge: Exclude<Edge, Alias>;

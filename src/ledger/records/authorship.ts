@@ -3,10 +3,10 @@
  * have a file of their own, so that generating need not load the ledger.
  */
 
-import { sameItems, unique } from '../base/lists.js';
-import { isWithin, projectPath } from '../base/paths.js';
-import { privateDirectory } from '../emit/layout.js';
-import { readIfThere, replaceFile } from '../system/files.js';
+import { sameItems, unique } from '../../base/lists.js';
+import { isWithin, projectPath } from '../../base/paths.js';
+import { privateDirectory } from '../../emit/layout.js';
+import { readIfThere, replaceFile } from '../../system/files.js';
 import type { Ledger } from './ledger.js';
 
 const FORMAT = 1;

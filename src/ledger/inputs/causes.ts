@@ -1,7 +1,7 @@
 /** Why a step runs, in words. */
 
-import { partsOfFingerprint } from '../system/disk-readers.js';
-import { type Reading, UNSETTLED } from './facts.js';
+import { partsOfFingerprint } from '../../system/disk-readers.js';
+import { type Reading, UNSETTLED } from '../records/facts.js';
 import { variablesOf } from './search-paths.js';
 
 /** From the root, with any `..` left in, since that follows a link. */

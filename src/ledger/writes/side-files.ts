@@ -1,14 +1,14 @@
 /** The files that steps write besides their outputs. */
 
 import fs from 'node:fs';
-import { addTo } from '../base/lists.js';
-import { baseName, directoryName, isWithin } from '../base/paths.js';
-import type { Plan } from '../emit/plan.js';
-import { remove } from '../system/files.js';
-import { type Disk, filesAt } from './disk.js';
-import type { Entry } from './entries.js';
-import type { Job } from './jobs.js';
-import type { Ledger } from './ledger.js';
+import { addTo } from '../../base/lists.js';
+import { baseName, directoryName, isWithin } from '../../base/paths.js';
+import type { Plan } from '../../emit/plan.js';
+import { remove } from '../../system/files.js';
+import { type Disk, filesAt } from '../records/disk.js';
+import type { Entry } from '../records/entries.js';
+import type { Job } from '../records/jobs.js';
+import type { Ledger } from '../records/ledger.js';
 
 /** Those that a user's command left in its folder. They are deleted before it runs again, as in a clean build. */
 export function sideFilesOf({ edge }: Job, entry: Entry | undefined): string[] {

@@ -1,9 +1,9 @@
 /** The ledger's file: a head that says how long it is, and then lines of JSON, which are only ever added. */
 
 import fs from 'node:fs';
-import { privateDirectory } from '../emit/layout.js';
-import { sameStats, statOf } from '../system/disk-input.js';
-import { readIfThere, replaceFile } from '../system/files.js';
+import { privateDirectory } from '../../emit/layout.js';
+import { sameStats, statOf } from '../../system/disk-input.js';
+import { readIfThere, replaceFile } from '../../system/files.js';
 
 const FORMAT = 1;
 

@@ -1,17 +1,17 @@
 /** What an action or a signing does to the product that it waited for is that product's state from then on. */
 
 import fs from 'node:fs';
-import { addTo } from '../base/lists.js';
-import { isWithin, joinPath } from '../base/paths.js';
-import { reach } from '../base/walk.js';
-import type { Edge } from '../emit/edges.js';
-import type { Plan } from '../emit/plan.js';
-import { logAsCurrent, type Run } from '../ninja/build-log.js';
-import { statOf } from '../system/disk-input.js';
-import type { Entry } from './entries.js';
-import type { Fact, Reading } from './facts.js';
-import { declaredInputs, type Job, jobsOf } from './jobs.js';
-import type { Ledger } from './ledger.js';
+import { addTo } from '../../base/lists.js';
+import { isWithin, joinPath } from '../../base/paths.js';
+import { reach } from '../../base/walk.js';
+import type { Edge } from '../../emit/edges.js';
+import type { Plan } from '../../emit/plan.js';
+import { logAsCurrent, type Run } from '../../ninja/build-log.js';
+import { statOf } from '../../system/disk-input.js';
+import type { Entry } from '../records/entries.js';
+import type { Fact, Reading } from '../records/facts.js';
+import { declaredInputs, type Job, jobsOf } from '../records/jobs.js';
+import type { Ledger } from '../records/ledger.js';
 import { SLACK_MS } from './run-times.js';
 
 const amendersByPlan = new WeakMap<Plan, Job[]>();

@@ -1,14 +1,14 @@
 /** Asks a compiler which programs it runs and which directories it searches, and xcrun what it would run. */
 
-import { digest } from '../base/digest.js';
-import type { Environment } from '../base/environment.js';
-import { unique } from '../base/lists.js';
-import { baseName } from '../base/paths.js';
-import { commandLine, quote, splitWords } from '../base/shell.js';
-import type { Compile, Link } from '../emit/edges.js';
-import { privateDirectory } from '../emit/layout.js';
-import { remove } from '../system/files.js';
-import type { Toolchain } from './entries.js';
+import { digest } from '../../base/digest.js';
+import type { Environment } from '../../base/environment.js';
+import { unique } from '../../base/lists.js';
+import { baseName } from '../../base/paths.js';
+import { commandLine, quote, splitWords } from '../../base/shell.js';
+import type { Compile, Link } from '../../emit/edges.js';
+import { privateDirectory } from '../../emit/layout.js';
+import { remove } from '../../system/files.js';
+import type { Toolchain } from '../records/entries.js';
 import { languageNameOf, valuesOf } from './search-paths.js';
 
 export interface Asking {
@@ -39,7 +39,7 @@ export function questionFor(edge: Compile | Link, words: readonly string[]): str
 
 /** Both of its outputs. A tool that fails or hangs has simply said less. */
 async function ask(command: string, { root, builddir, env, signal }: Asking): Promise<string> {
-  const { spawnGroup } = await import('../system/process-group.js');
+  const { spawnGroup } = await import('../../system/process-group.js');
   const scratch = `${privateDirectory(builddir)}/${process.pid}-${digest(command)}.o`;
   const { subprocess, end, finished } = spawnGroup(['/bin/sh', '-c', `exec 2>&1; ${command}`, 'rave', scratch], {
     cwd: root,

@@ -1,11 +1,11 @@
 /** What a step's tool said that it read. */
 
-import { baseName, directoryName, isWithin, joinPath } from '../base/paths.js';
-import { parseDepfile } from '../system/depfile.js';
-import { readIfThere, remove } from '../system/files.js';
-import type { Disk } from './disk.js';
-import { findsInputs, type Job, reportOf } from './jobs.js';
-import type { Ledger } from './ledger.js';
+import { baseName, directoryName, isWithin, joinPath } from '../../base/paths.js';
+import { parseDepfile } from '../../system/depfile.js';
+import { readIfThere, remove } from '../../system/files.js';
+import type { Disk } from '../records/disk.js';
+import { findsInputs, type Job, reportOf } from '../records/jobs.js';
+import type { Ledger } from '../records/ledger.js';
 import { guessLinkReport, type LinkReport, parseLinkReport } from './link-report.js';
 import { valuesOf } from './search-paths.js';
 import type { Surrounding } from './surroundings.js';

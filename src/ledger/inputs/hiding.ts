@@ -5,17 +5,17 @@
  * names in the directories where steps looked, and works out what a new name hides only when one appears.
  */
 
-import { unique } from '../base/lists.js';
-import { baseName, directoryName, isWithin } from '../base/paths.js';
-import { DiskInput } from '../system/disk-input.js';
-import { checkEach } from '../system/stamp-thread.js';
+import { unique } from '../../base/lists.js';
+import { baseName, directoryName, isWithin } from '../../base/paths.js';
+import { DiskInput } from '../../system/disk-input.js';
+import { checkEach } from '../../system/stamp-thread.js';
 import { shownPath } from './causes.js';
-import { type Change, changeBetween, linksAmong, namesAmong, namesReader } from './directory-names.js';
-import type { Disk } from './disk.js';
-import type { Entry, Search } from './entries.js';
-import type { Fact, Reading } from './facts.js';
+import { type Change, changeBetween, linksAmong, namesAmong, namesReader } from '../records/directory-names.js';
+import type { Disk } from '../records/disk.js';
+import type { Entry, Search } from '../records/entries.js';
+import type { Fact, Reading } from '../records/facts.js';
 import { type Include, includesIn, placesFor } from './includes.js';
-import type { Ledger } from './ledger.js';
+import type { Ledger } from '../records/ledger.js';
 import { LIBRARY_ENDINGS } from './link-report.js';
 
 /** `libz.so.1` and `libz.a` compete, and so do a framework's binary and its stub. */

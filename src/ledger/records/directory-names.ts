@@ -1,8 +1,8 @@
 /** The names in a directory, and what differs between two readings of them. */
 
 import fs from 'node:fs';
-import type { DiskReader } from '../system/disk-input.js';
-import { realPath } from '../system/files.js';
+import type { DiskReader } from '../../system/disk-input.js';
+import { realPath } from '../../system/files.js';
 
 /** A link's name is followed by where it leads, since GCC reports system headers by their real paths. */
 const LEADS_TO = '\0';

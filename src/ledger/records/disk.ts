@@ -1,9 +1,9 @@
 /** Questions about paths that go beyond one `stat`. It remembers, so make a new one whenever the disk may have changed. */
 
 import fs from 'node:fs';
-import { directoryName, joinPath } from '../base/paths.js';
-import { linkTarget, statOf } from '../system/disk-input.js';
-import { realPath } from '../system/files.js';
+import { directoryName, joinPath } from '../../base/paths.js';
+import { linkTarget, statOf } from '../../system/disk-input.js';
+import { realPath } from '../../system/files.js';
 
 function memoized<T>(find: (file: string) => T): (file: string) => T {
   const known = new Map<string, T>();

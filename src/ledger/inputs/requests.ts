@@ -1,13 +1,13 @@
 /** What a compile reads or looks for that its depfile does not list. It is found in the text of the files that it read. */
 
 import fs from 'node:fs';
-import { unique } from '../base/lists.js';
-import { directoryName, isWithin } from '../base/paths.js';
-import { reach } from '../base/walk.js';
-import type { Disk } from './disk.js';
-import type { Search } from './entries.js';
-import type { Request } from './facts.js';
-import type { Ledger } from './ledger.js';
+import { unique } from '../../base/lists.js';
+import { directoryName, isWithin } from '../../base/paths.js';
+import { reach } from '../../base/walk.js';
+import type { Disk } from '../records/disk.js';
+import type { Search } from '../records/entries.js';
+import type { Request } from '../records/facts.js';
+import type { Ledger } from '../records/ledger.js';
 
 const HAS_INCLUDE =
   /(?<!#\s{0,9}define\s{1,9})\b__has_(?:include(?:_next)?|embed)\s*\(\s*(?:"([^"\n]+)"|<([^>\n]+)>)?/g;

@@ -1,8 +1,8 @@
 /** A thin archive holds only the names of its objects, and not every linker says that it read those. */
 
 import fs from 'node:fs';
-import { directoryName } from '../base/paths.js';
-import { headOf } from '../system/files.js';
+import { directoryName } from '../../base/paths.js';
+import { headOf } from '../../system/files.js';
 
 const MAGIC = '!<thin>\n';
 const HEADER_BYTES = 60;
