@@ -71,10 +71,6 @@ export function usageOf(samples: readonly Sample[]): Usage {
     linkFlags: (lines.sort((a, b) => b.length - a.length)[0] ?? []).map(quote).join(' '),
     c: needsOf('C'),
     cxx: needsOf('CXX'),
-    needsCxx: linkLanguageOf(forC?.program) === 'CXX',
+    needsCxx: forC?.program.link?.language === 'CXX',
   };
-}
-
-function linkLanguageOf(program: CMakeTarget | undefined): unknown {
-  return program?.link && 'language' in program.link ? program.link.language : undefined;
 }

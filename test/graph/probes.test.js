@@ -116,7 +116,8 @@ test('bad probes and conditions are errors at their place', async (t) => {
 
 for (const hasDaemon of [false, true]) {
   test(`${hasDaemon ? 'with' : 'without'} a daemon, a probe runs again only when it has reason to`, async (t) => {
-    const compiler = (flags) => `#!/bin/sh\ncase "$*" in *-MD*) echo >> ../probed ;; esac\nexec cc ${flags} "$@"\n`;
+    const compiler = (flags) =>
+      `#!/bin/sh\ncase "$*" in *-MD*probe.d*) echo >> ../probed ;; esac\nexec cc ${flags} "$@"\n`;
     const project = new Project(t, {
       'default.rave': target(
         'set CC counting-cc\nadd FLAGS -Iinc\nprobe SIZE sizeof T own.h\nconfigure c.h.in c.h\nsources main.c\nexecutable app',

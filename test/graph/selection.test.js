@@ -58,7 +58,7 @@ test('mistakes in platform, include, export and product lines are errors at thei
     'export CXXFLAGS -g': /write 'export CXX_FLAGS/,
     'executable x\nstatic_library x': /:3:1: error: a target has one product at most/,
     'shared_library x v1': /:2:18: error: 'v1' is not a version/,
-    'shared_library x 1 2': /:2:20: error: 'shared_library' takes at most 2 arguments/,
+    'shared_library x 1 2 3': /:2:22: error: 'shared_library' takes at most 3 arguments/,
     'module ../x': /outside the build directory/,
     'require m\n}\ntarget m {\nmodule m.so': /:2:9: error: 'm' is a module/,
     'require s\nshared_library t\n}\ntarget s {\nrequire t\nshared_library s': /'t' and 's' require each other/,
@@ -82,4 +82,16 @@ test('exports come once and first, and header directories after the own ones', a
   });
   t.deepEqual(graph.diagnostics, []);
   t.is(plan.compiles[0].flags, '-DWHO=base -DLEFT -DALL -Iown -Iwin -isystem sys -Iwin/deep');
+});
+
+test("Apple's linker is given no archive without members", async (t) => {
+  const files = {
+    ...FILES,
+    'default.rave':
+      target('static_library empty', 'empty') +
+      target('sources a.c\nstatic_library full', 'full') +
+      target('require empty full\nsources a.c\nexecutable t'),
+  };
+  const { edges } = await evaluate(t, files, { platform: 'macos' });
+  t.regex(edges.find(({ kind }) => kind === 'link').archives, /^\S*\/libfull\.a$/);
 });

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { target } from '../rig/evaluation.js';
 import { MAIN, Project } from '../rig/project.js';
-import { needs, needsThat, isInstalled } from '../rig/test.js';
+import { isInstalled, needs, needsThat, test } from '../rig/test.js';
 
 /** `probes` are the lines' ends. Returns their answers, in one text. */
 function probing(t, probes, { lines = '', files = {} } = {}) {
@@ -65,4 +65,30 @@ needs('pkg-config')('a kept answer is asked again for all that could change it',
   await project.run(['sh', '-c', 'cc -c late.c && ar rc liblate.a late.o'], { cwd: '../lib' });
   t.is(await project.answers(env), '11111');
   t.is(await project.answers(), '11001');
+});
+
+test('where no program links, a flag probe only compiles', async (t) => {
+  const project = probing(t, ['flag -Wshadow', 'flag --no-such-option'], {
+    lines: 'set CC bare-cc',
+    files: { '../bin/bare-cc': '#!/bin/sh\ncase " $* " in *" -c "*) exec cc "$@" ;; esac\nexit 1\n' },
+  });
+  t.is(await project.answers(), '10');
+});
+
+test('for macOS, a function that would be imported weakly is absent', async (t) => {
+  // As Apple's linker treats a function that is newer than the deployment target.
+  const compiler = `#!/bin/sh
+for word; do
+  shift
+  case $word in -Wl,-no_weak_imports) strict=1 ;; *.o) object=$word; set -- "$@" "$word" ;; *) set -- "$@" "$word" ;; esac
+done
+[ "$strict" ] && grep -q puts "$object" && exit 1
+exec cc "$@"
+`;
+  const project = probing(t, ['symbol puts stdio.h', 'symbol fclose stdio.h'], {
+    lines: 'set CC apple-cc',
+    files: { '../bin/apple-cc': compiler },
+  });
+  await project.run('rave gen --platform macos');
+  t.is(await project.answers(), '01');
 });
