@@ -30,6 +30,7 @@ export async function storing(bench: Bench, language: Language, size: number): P
     const copy = bench.copy(files);
     Object.assign(copy.env, MULTI_CONFIG, {
       RAVE_STORE: first.env.RAVE_STORE,
+      RAVE_RUNTIME_DIR: first.env.RAVE_RUNTIME_DIR,
       CMAKE_C_COMPILER_LAUNCHER: 'ccache',
       CMAKE_CXX_COMPILER_LAUNCHER: 'ccache',
       CCACHE_DIR: `${first.env.HOME}/ccache`,
