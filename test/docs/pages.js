@@ -10,14 +10,15 @@ export function tokensOf(page) {
   return new MarkdownIt().parse(fs.readFileSync(`${CHECKOUT}/${page}`, 'utf8'), {});
 }
 
-/** Each fenced block, with its section's title and the last name in backticks of a paragraph that ends in a colon. */
+/** Each fenced block, with its section's title, and the file that the paragraph above names before a last colon. */
 export function blocksOf(page) {
   let section;
   return tokensOf(page).flatMap(({ type, info, content }, at, tokens) => {
     if (type === 'heading_open') section = tokens[at + 1].content;
     if (type !== 'fence') return [];
     const paragraph = tokens[at - 1].type === 'paragraph_close' ? tokens[at - 2].content : '';
-    return { section, language: info, content, file: /`([^`]+)`:$/.exec(paragraph)?.[1] };
+    const [, addTo, file] = /(Add to )?`([^`]+)`:$/.exec(paragraph) ?? [];
+    return { section, language: info, content, file, appends: Boolean(addTo) };
   });
 }
 
@@ -47,8 +48,13 @@ export class Reader {
     for (const block of blocks) {
       if (block.language === 'console') await this.#session(block.content);
       else if (block.language === 'diff') this.#change(block);
-      else this.project.write({ [path.join(this.#directory, block.file)]: block.content });
+      else this.#write(block);
     }
+  }
+
+  #write({ file, content, appends }) {
+    const name = path.join(this.#directory, file);
+    this.project.write({ [name]: (appends ? this.project.read(name) : '') + content });
   }
 
   #change({ file, content }) {
