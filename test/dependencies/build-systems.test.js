@@ -114,3 +114,10 @@ test("a static package's private needs become public", (t) => {
     'Name: a\nCflags: -I.\n\nRequires: z >= 1\nLibs: -la  -lb -lm\n',
   );
 });
+
+needs('cmake')('the example passes its option on to its CMake library', async (t) => {
+  const project = new Project(t, {}, { from: 'examples/units' });
+  t.regex(await project.run('rave test'), /^1 passed, 0 failed/m);
+  await project.run('rave gen -D NAUTICAL=ON');
+  t.regex(await project.run('rave test'), /^2 passed, 0 failed/m);
+});

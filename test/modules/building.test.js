@@ -204,3 +204,10 @@ test('sources are read only at C++20 or later, and never where the user names th
   project.write({ 'plain.cc': 'int edited;\n' });
   t.is((await refresh()).plan, plan);
 });
+
+withClang('the example runs, and passes its test', async (t) => {
+  const project = new Project(t, {}, { from: 'examples/shapes' });
+  project.env.CXX = 'clang++-19';
+  t.is(await project.output('rave run'), 'The house covers 16');
+  t.regex(await project.run('rave test'), /^1 passed, 0 failed/m);
+});
