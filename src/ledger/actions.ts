@@ -3,11 +3,11 @@
 import { joinPath } from '../base/paths.js';
 import { isOutdated } from '../ninja/build-log.js';
 import { statOf } from '../system/disk-input.js';
-import { amendersIn, type Amendments } from './writes/amendments.js';
+import type { Recorder } from './recorder.js';
 import { type Reading, UNSETTLED } from './records/facts.js';
 import type { Finished, Subject } from './records/jobs.js';
 import type { Ledger } from './records/ledger.js';
-import type { Recorder } from './recorder.js';
+import { amendersIn, type Amendments } from './writes/amendments.js';
 import { SLACK_MS, timesOf } from './writes/run-times.js';
 import { SharedWrites } from './writes/shared-writes.js';
 

@@ -8,17 +8,17 @@ import type { Command } from '../ninja/commands.js';
 import { statOf } from '../system/disk-input.js';
 import { remove } from '../system/files.js';
 import { takeInActions } from './actions.js';
-import { Amendments } from './writes/amendments.js';
 import { shownPath } from './inputs/causes.js';
+import { askXcrunAgain } from './inputs/surroundings.js';
+import { Recorder } from './recorder.js';
 import { doubtful, type Entry, isUnsettled } from './records/entries.js';
 import { type Fact, type Reading } from './records/facts.js';
 import { type Finished, type Job, type Subject } from './records/jobs.js';
 import type { Ledger } from './records/ledger.js';
-import { Recorder } from './recorder.js';
+import { type Verdict, verdictOn, verdictOnUnrecorded } from './verdicts.js';
+import { Amendments } from './writes/amendments.js';
 import { SharedWrites } from './writes/shared-writes.js';
 import { removeLostSideFiles, sideFilesOf } from './writes/side-files.js';
-import { askXcrunAgain } from './inputs/surroundings.js';
-import { type Verdict, verdictOn, verdictOnUnrecorded } from './verdicts.js';
 
 export interface Circumstances {
   readonly env: Environment;

@@ -6,17 +6,18 @@ import type { Run } from '../ninja/build-log.js';
 import { TICK_MS } from '../system/disk-input.js';
 import { A_DIRECTORY } from '../system/disk-readers.js';
 import { placesOf } from '../system/programs.js';
+import { Hiding } from './inputs/hiding.js';
+import { Lookups } from './inputs/lookups.js';
+import { type Report, takeReport } from './inputs/reports.js';
+import { unlistedInputs } from './inputs/requests.js';
+import { NO_SURROUNDING, type Surrounding, Surroundings } from './inputs/surroundings.js';
 import { Disk, filesAt, visibleNamesIn } from './records/disk.js';
 import { doubtful, type Entry } from './records/entries.js';
 import { type Fact, type Reading, UNSETTLED } from './records/facts.js';
-import { Hiding } from './inputs/hiding.js';
 import { declaredInputs, hasEffects, isList, type Job, signatureOf, type Subject } from './records/jobs.js';
 import type { Ledger } from './records/ledger.js';
-import { type Report, takeReport } from './inputs/reports.js';
-import { unlistedInputs } from './inputs/requests.js';
 import { SLACK_MS, timesOf } from './writes/run-times.js';
 import { SideFileFinder } from './writes/side-files.js';
-import { NO_SURROUNDING, type Surrounding, Surroundings } from './inputs/surroundings.js';
 
 /** A run, and what can be known of the time around it. */
 interface Observation {
@@ -42,6 +43,7 @@ export interface OwnRun extends Pick<Observation, 'run' | 'ran' | 'isShared'> {
 export class Recorder {
   readonly disk: Disk;
   readonly surroundings: Surroundings;
+  readonly lookups: Lookups;
   readonly hiding: Hiding;
   private readonly sideFiles: SideFileFinder;
 
@@ -52,7 +54,8 @@ export class Recorder {
   ) {
     this.disk = new Disk(ledger.root);
     this.surroundings = new Surroundings(ledger, this.disk, signal);
-    this.hiding = new Hiding(ledger, this.disk);
+    this.lookups = new Lookups(ledger, this.disk);
+    this.hiding = new Hiding(ledger, this.disk, this.lookups);
     this.sideFiles = new SideFileFinder(subject.plan, this.disk);
   }
 

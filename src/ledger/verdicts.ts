@@ -3,13 +3,13 @@
 import type { ManifestWriter } from '../emit/ninja.js';
 import { isOutdated } from '../ninja/build-log.js';
 import { statOf } from '../system/disk-input.js';
-import type { Amendments } from './writes/amendments.js';
 import { causeOf, shownPath } from './inputs/causes.js';
+import type { Recorder } from './recorder.js';
 import type { Entry } from './records/entries.js';
 import type { Fact, Facts, Reading } from './records/facts.js';
 import { findsInputs, type Job, signatureOf } from './records/jobs.js';
 import type { Ledger } from './records/ledger.js';
-import type { Recorder } from './recorder.js';
+import type { Amendments } from './writes/amendments.js';
 import { sideFilesOf } from './writes/side-files.js';
 
 export interface Verdict {

@@ -6,10 +6,10 @@
 import { unique } from '../base/lists.js';
 import { directoryName, isWithin, joinPath } from '../base/paths.js';
 import { splitWords } from '../base/shell.js';
-import type { Search } from '../ledger/records/entries.js';
 import { type Include, includesIn, placesFor } from '../ledger/inputs/includes.js';
 import { requestsIn } from '../ledger/inputs/requests.js';
 import { valuesOf } from '../ledger/inputs/search-paths.js';
+import type { Search } from '../ledger/records/entries.js';
 import { statOf } from '../system/disk-input.js';
 import { readIfThere, realPath } from '../system/files.js';
 

@@ -4,12 +4,12 @@ import fs from 'node:fs';
 import { isWithin } from '../base/paths.js';
 import { scanWord, writtenWords } from '../base/shell.js';
 import { VERSION } from '../ipc/version.js';
+import type { Lookups } from '../ledger/inputs/lookups.js';
+import { thinMembersOf } from '../ledger/inputs/thin-archive.js';
 import { type Entry, isUnsettled } from '../ledger/records/entries.js';
 import type { Reading } from '../ledger/records/facts.js';
-import type { Hiding } from '../ledger/inputs/hiding.js';
 import type { Job } from '../ledger/records/jobs.js';
 import type { Ledger } from '../ledger/records/ledger.js';
-import { thinMembersOf } from '../ledger/inputs/thin-archive.js';
 import type { Command } from '../ninja/commands.js';
 import { partsOfFingerprint } from '../system/disk-readers.js';
 import { isPrelude } from './storable.js';
@@ -39,7 +39,7 @@ export class Keys {
 
   constructor(
     private readonly ledger: Ledger,
-    private readonly hiding: () => Hiding,
+    private readonly lookups: () => Lookups,
   ) {
     const places = [ledger.builddir, ledger.root].map((each) => each.replace(/\W/g, '\\$&'));
     this.places = new RegExp(`(?:${places.join('|')})(?![^/=,:"'\\s])`, 'g');
@@ -97,7 +97,7 @@ export class Keys {
 
   namesakesOf(entry: Pick<Entry, 'search' | 'found' | 'asked'>): string {
     return hashOf(
-      this.hiding()
+      this.lookups()
         .namesakesOf(entry)
         .map((file) => this.portable(file))
         .sort(),

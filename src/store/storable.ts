@@ -2,8 +2,8 @@
 
 import { scanWord, writtenWords } from '../base/shell.js';
 import { commandOf } from '../emit/mentions.js';
-import type { Job } from '../ledger/records/jobs.js';
 import type { Surrounding } from '../ledger/inputs/surroundings.js';
+import type { Job } from '../ledger/records/jobs.js';
 
 /** With these, a tool reads or writes files that nothing names, or asks the machine or the clock. */
 const UNKNOWABLE = new RegExp(

@@ -37,7 +37,7 @@ export class Store {
   ) {
     const { ledger } = audit;
     this.shelf = new Shelf(place);
-    this.keys = new Keys(ledger, () => audit.recorder.hiding);
+    this.keys = new Keys(ledger, () => audit.recorder.lookups);
     this.checkout = digest(`${ledger.root}\n${ledger.builddir}`);
   }
 
@@ -120,7 +120,7 @@ export class Store {
       const surrounding = await this.audit.recorder.surroundingOf(job);
       if (!entry || entry !== ledger.entries.get(job.key) || !surrounding || !isStorable(job, surrounding)) return;
       this.misses++;
-      if (isSound(entry)) this.add(job, entry, messages);
+      if (isSound(entry) && !this.audit.recorder.hiding.hasOtherNamesakes(entry)) this.add(job, entry, messages);
     });
   }
 

@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import which from 'which';
-import { printing } from '../rig/project.js';
+import { CHECKOUT, printing } from '../rig/project.js';
 import { ran, storing } from '../rig/store.js';
 import { needs, onLinux, test } from '../rig/test.js';
 
@@ -108,6 +108,35 @@ test('a compile whose header was saved under it is not stored under the new text
   t.is(await project.output('rave run'), '2');
   await project.run('rave clean');
   t.is(await project.output('rave run'), '2');
+});
+
+test('a compile is not stored under a header that came just too late for it', async (t) => {
+  // The last compile keeps the build going until the one after main.c has been stored.
+  const script = `#!/bin/sh\n${which.sync('cc')} "$@" || exit\n[ -e next ] || [ -e busy ] || exit 0
+case "$*" in
+  *src/main.c*) [ ! -e next ] || { mv next a/sub/n.h; : > busy; } ;;
+  *src/z.c*) until [ $(grep -rl 'outputs[^,]*y.c.o' ../store | wc -l) = 2 ]; do sleep 0.02; done; rm busy ;;
+esac`;
+  const sources = (mark) => ({ ...main(`#include <sub/n.h>\n${mark}`), 'src/y.c': mark, 'src/z.c': mark });
+  const project = storing(t, 'add FLAGS "-Ia -Ib"', {
+    ...sources(''),
+    'a/sub/.keep': '',
+    'b/sub/n.h': '#define N 1',
+    '../bin/cc': script,
+  });
+  await project.run('rave build');
+  project.write({ ...sources('static int unused;'), next: '#define N 2' });
+  t.is(await project.output('rave run -j1'), '2');
+});
+
+onLinux("another version's results are not taken", async (t) => {
+  const project = storing(t);
+  for (const part of ['bin', 'dist'])
+    fs.cpSync(`${CHECKOUT}/${part}`, project.path(`../other/${part}`), { recursive: true });
+  project.write({ '../other/package.json': '{ "version": "9.0.0" }' });
+  await project.run('../other/bin/rave build');
+  await project.run('rave clean');
+  t.true((await ran(project)).includes('Compile src/main.c (app)'));
 });
 
 function checkouts(t, lines, source) {

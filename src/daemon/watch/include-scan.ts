@@ -6,10 +6,10 @@ import { joinPath } from '../../base/paths.js';
 import { splitWords } from '../../base/shell.js';
 import { reach } from '../../base/walk.js';
 import type { Plan } from '../../emit/plan.js';
-import type { Search } from '../../ledger/records/entries.js';
 import { includesIn, placesFor } from '../../ledger/inputs/includes.js';
-import { declaredInputs, type Job } from '../../ledger/records/jobs.js';
 import { headerSearch } from '../../ledger/inputs/search-paths.js';
+import type { Search } from '../../ledger/records/entries.js';
+import { declaredInputs, type Job } from '../../ledger/records/jobs.js';
 
 /** Every absolute path at which an `#include` could find its file, whether or not there is one yet. */
 export function possibleHeaders(root: string, plan: Plan, compiles: readonly Job[], env: Environment): Set<string> {

@@ -2,11 +2,11 @@
 
 import { joinPath } from '../../base/paths.js';
 import { statOf } from '../../system/disk-input.js';
+import type { Surroundings } from '../inputs/surroundings.js';
 import { type Fact, type Reading, UNSETTLED } from '../records/facts.js';
 import type { Finished, Job } from '../records/jobs.js';
 import type { Ledger } from '../records/ledger.js';
 import { SLACK_MS } from './run-times.js';
-import type { Surroundings } from '../inputs/surroundings.js';
 
 /** For steps that run together. Make it before they start. */
 export class SharedWrites {
