@@ -156,7 +156,15 @@ export class CleanBuildTrial {
 
   async #secondCheckout() {
     const { project } = this;
-    await project.run(['sh', '-c', 'rm -rf ../second ../second-out && cp -a . ../second && rm -r ../second/.rave']);
+    // What Rave writes is left out, as a daemon may be replacing it.
+    const own = fs.readdirSync(project.root).filter((name) => !/^\.|^build\.ninja|^compile_commands/.test(name));
+    await project.run([
+      'sh',
+      '-c',
+      'rm -rf ../second ../second-out && mkdir ../second && cp -a "$@" ../second',
+      '-',
+      ...own,
+    ]);
     const said = await project.run(['sh', '-c', 'rave gen -b ../second-out && rave build app'], { cwd: '../second' });
     if (/restored from the store/.test(said)) this.#count('took from another checkout');
     return productsIn(project.path('../second-out'));

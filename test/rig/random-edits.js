@@ -51,11 +51,13 @@ export function randomEditor(root, random) {
   const directory = () =>
     pick([home(), `${home()}/sub`, 'main', `main/${pick(NAMES)}/${pick(NAMES)}`, 'res', `res/${pick(NAMES)}`]);
   const file = () => `${directory()}/${pick(NAMES)}.${pick(['c', 'c', 'cc', 'h', 'txt'])}`;
+  // Only the folders that we edit: the daemon is at work in the others, and may delete what is being listed.
   const existing = (test) =>
     pick(
-      fs
-        .readdirSync(root, { recursive: true })
-        .filter((each) => /^(libs|main|res)\//.test(each) && test(fs.statSync(at(each)), each))
+      ['libs', 'main', 'res']
+        .filter((top) => fs.existsSync(at(top)))
+        .flatMap((top) => fs.readdirSync(at(top), { recursive: true }).map((each) => `${top}/${each}`))
+        .filter((each) => test(fs.statSync(at(each)), each))
         .sort(),
     );
   const write = (name, text) => {
