@@ -191,6 +191,8 @@ export interface Slice {
   readonly requires: readonly Named[];
   readonly requiredHeaders: readonly Named[];
   readonly libraries: readonly Named[];
+  /** The checkout's shared libraries that its `LN_FLAGS` lead to. */
+  readonly vendored: readonly string[];
   readonly frameworks: readonly Named[];
   readonly packages: readonly Package[];
   readonly dependencies: readonly Dependency[];

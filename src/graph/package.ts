@@ -2,6 +2,7 @@
 
 import { unique } from '../base/lists.js';
 import { commandLine, quote, splitWords } from '../base/shell.js';
+import { linksStatically } from './link-words.js';
 
 /** A word of a package's link flags, and the files that it means in the directories that the package names. */
 export interface PackageLibrary {
@@ -47,7 +48,7 @@ export interface LinkedPackage extends Package {
  * a -L, each library is named by its path, and cannot come from another package's prefix.
  */
 export function packagesInLink(packages: readonly Package[], otherFlags: string): LinkedPackage[] {
-  const isStatic = /(?:^|\s)--?static(?:-pie)?(?:\s|$)/.test(otherFlags);
+  const isStatic = linksStatically(otherFlags);
   const usesPaths = packages.some(({ linkFlags }) => /(?:^| )'?-L/.test(linkFlags));
   return packages.map((each) => {
     const files = new Map<string, string>();

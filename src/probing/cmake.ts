@@ -6,6 +6,7 @@ import { baseName, isWithin, joinPath } from '../base/paths.js';
 import { commandLine, quote, splitWords } from '../base/shell.js';
 import { describeError } from '../base/user-error.js';
 import { didYouMean } from '../graph/diagnostic.js';
+import { directoriesIn } from '../graph/link-words.js';
 import type { Usage } from '../graph/package.js';
 import type { CMakeQuestion, ProbeQuestion } from '../graph/world/inquiries.js';
 import { findNinja } from '../ninja/program.js';
@@ -19,7 +20,7 @@ import { cmakeToolchain, crossTarget } from './cmake-toolchain.js';
 import { usageOf } from './cmake-usage.js';
 import { type Batch, type Finding, NOT_RUN, whyStopped } from './finding.js';
 import type { Listing } from './listings.js';
-import { directoriesIn, locateLibraries } from './package-libraries.js';
+import { locateLibraries } from './package-libraries.js';
 import { isInPrefix, prefixDirectories, searchingFirst } from './prefixes.js';
 
 type Told = Readonly<Record<string, string | undefined>>;

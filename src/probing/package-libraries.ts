@@ -2,6 +2,7 @@
 
 import { unique } from '../base/lists.js';
 import { joinPath } from '../base/paths.js';
+import { turnsToArchives } from '../graph/link-words.js';
 import type { PackageLibrary } from '../graph/package.js';
 import type { Prefix } from '../graph/world/inquiries.js';
 import { statOf } from '../system/disk-input.js';
@@ -18,16 +19,6 @@ export interface LibrarySearch {
 }
 
 const SHARED_ENDINGS = ['so', 'dylib', 'tbd'];
-
-/** `-L dir` and `-l name` as one word each. */
-export function joinedOptions(words: readonly string[]): string[] {
-  const isOption = (at: number): boolean => /^-[Ll]$/.test(words[at] ?? '') && words[at - 1] !== '-Xlinker';
-  return words.flatMap((word, at) => (isOption(at - 1) ? [] : isOption(at) ? word + (words[at + 1] ?? '') : word));
-}
-
-export function directoriesIn(words: readonly string[]): string[] {
-  return words.flatMap((word) => /^-L(.+)/.exec(word)?.[1] ?? []);
-}
 
 function lacksSoname(file: string): boolean {
   const elf = Elf.of(readIfThere(file));
@@ -52,8 +43,7 @@ export async function locateLibraries(
 
   let wantsArchive = false;
   for (const [at, word] of words.entries()) {
-    const mode = /(?:^-Wl,.*|^)-B(static|dynamic)\b/.exec(word)?.[1];
-    if (mode) wantsArchive = mode === 'static';
+    wantsArchive = turnsToArchives(word) ?? wantsArchive;
     if (words[at - 1]?.startsWith('-Xlinker')) continue;
 
     const filesIn = (directory: string): string[] => {

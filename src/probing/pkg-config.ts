@@ -7,13 +7,14 @@ import { joinPath } from '../base/paths.js';
 import { commandLine, quote, splitWords } from '../base/shell.js';
 import { splitLines } from '../base/text.js';
 import { reach } from '../base/walk.js';
+import { directoriesIn, joinedOptions } from '../graph/link-words.js';
 import type { PackageQuestion } from '../graph/world/inquiries.js';
 import { statOf } from '../system/disk-input.js';
 import { readIfThere } from '../system/files.js';
 import type { ShellRun } from '../system/shell-run.js';
 import { type Batch, type Finding, NOT_RUN, said, whyStopped } from './finding.js';
 import { listingOf } from './listings.js';
-import { directoriesIn, joinedOptions, locateLibraries } from './package-libraries.js';
+import { locateLibraries } from './package-libraries.js';
 import { isInPrefix, searchingFirst } from './prefixes.js';
 
 /** The names in `a >= 1, b`. */

@@ -80,6 +80,32 @@ onLinux("a library of the checkout is loaded from the prefix, and a package's fr
   t.is(await project.output('../prefix/bin/app'), '41');
 });
 
+onLinux('a library of the checkout counts however the flags name it, and only where it is linked', async (t) => {
+  const program = (name, lines) => target(`${lines}\nsources main.c\nexecutable ${name}\ninstall @${name} bin`, name);
+  const project = new Project(t, {
+    'default.rave': [
+      target('add LN_FLAGS -L ${dir}/vendor', 'searching'),
+      program('by_name', 'require searching\nlibraries v'),
+      program('by_flag', 'add LN_FLAGS -Lvendor -l:libv.so'),
+      program('by_path', 'add LN_FLAGS vendor/libv.so'),
+      program('archived', 'add LN_FLAGS -Lvendor -Wl,-Bstatic -lv -Wl,-Bdynamic'),
+    ].join(''),
+    'main.c': printing('v()', 'int v(void);'),
+    'vendor/v.c': 'int v(void) { return 7; }',
+  });
+  const script = 'cc -fPIC -c v.c && ar rc libv.a v.o && cc -shared v.o -Wl,-soname,libv.so -o libv.so';
+  await project.run(['sh', '-c', script], { cwd: 'vendor' });
+  const loading = ['by_name', 'by_flag', 'by_path'];
+  const warned = (await project.run('rave install --prefix ../prefix')).matchAll(/warning: '(\w+)' loads libv\.so/g);
+  t.deepEqual([...warned].map(([, name]) => name).sort(), loading.toSorted());
+  for (const name of loading) t.is(await project.output([project.built(name)], { cwd: '..' }), '7');
+
+  project.edit('default.rave', '/vendor\n', '/vendor\ninstall vendor/libv.so lib/v\n');
+  t.notRegex(await project.run('rave install --prefix ../prefix'), /warning/);
+  project.remove('vendor');
+  for (const name of [...loading, 'archived']) t.is(await project.output(`../prefix/bin/${name}`), '7');
+});
+
 onLinux("a product that would load a dependency's shared library is refused", async (t) => {
   const project = new Project(t, {
     'default.rave': `dependency my-kit kit\n${target('package kit\nsources main.c\nexecutable app\ninstall @t bin')}`,

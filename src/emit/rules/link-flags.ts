@@ -8,6 +8,7 @@ import { ownAssignments } from '../../graph/history.js';
 import { isLibraryFile } from '../../graph/languages.js';
 import type { Slice } from '../../graph/model.js';
 import { packagesInLink } from '../../graph/package.js';
+import { isSharedLibrary, vendoredInLink } from '../../graph/vendored.js';
 import type { Where } from '../layout.js';
 
 /** A line that reaches the link through several targets counts once. */
@@ -54,8 +55,6 @@ export interface OutsideLibraries {
   readonly needsCxx: boolean;
 }
 
-const isLoaded = (file: string): boolean => /\.(?:so(?:\.\d[\w.-]*)?|dylib)$/.test(file);
-
 /** `otherFlags` are the rest of the link's. */
 export function outsideLibraries(where: Where, slices: readonly Slice[], otherFlags: string): OutsideLibraries {
   const { root, platform } = where;
@@ -66,7 +65,7 @@ export function outsideLibraries(where: Where, slices: readonly Slice[], otherFl
   );
   const files = libraries.filter(isLibraryFile).map((name) => projectPath(root, name));
   // A program loads a library that has no soname by the path that it was linked by, wherever the program is run.
-  const pathOf = (file: string): string => quotePath(isLoaded(file) ? joinPath(root, file) : file);
+  const pathOf = (file: string): string => quotePath(isSharedLibrary(file) ? joinPath(root, file) : file);
   const flags = libraries
     .filter((name) => platform.isApple || name !== 'c++')
     .map((name) => (isLibraryFile(name) ? pathOf(name) : quote(`-l${name}`)))
@@ -76,10 +75,11 @@ export function outsideLibraries(where: Where, slices: readonly Slice[], otherFl
   const packaged = packages.flatMap(({ libraryFiles, sysroot }) =>
     libraryFiles.filter((file) => !sysroot || !isWithin(joinPath(root, sysroot), file)),
   );
+  const vendored = vendoredInLink(root, slices, [otherFlags, ...flags].join(' '));
   return {
     flags: flags.join(' '),
     files: unique([...files, ...packages.flatMap(({ libraryFiles }) => libraryFiles)]),
-    loaded: unique([...files, ...packaged].filter(isLoaded).map((file) => joinPath(root, file))),
+    loaded: unique([...files, ...vendored, ...packaged].filter(isSharedLibrary).map((file) => joinPath(root, file))),
     namesRuntime: libraries.includes('c++'),
     needsCxx: packages.some(({ needsCxx }) => needsCxx),
   };

@@ -8,6 +8,7 @@ import type { Delivery, Match, Named, Resource, Slice, Transform, Value } from '
 import type { CommandName } from '../syntax/commands.js';
 import type { Word } from '../syntax/lexer.js';
 import type { Line } from '../syntax/parser.js';
+import { vendoredInReach } from '../vendored.js';
 import { NamedCommands } from './actions.js';
 import type { Expander } from './expansion.js';
 import type { Finder } from './finder.js';
@@ -58,6 +59,7 @@ export class Declarations {
       requires: this.names('require'),
       requiredHeaders: this.names('require_headers'),
       libraries: this.names('libraries'),
+      vendored: vendoredInReach(variables, this.expander.world),
       frameworks: this.names('frameworks'),
       resources,
       generated: generations.result(),
@@ -87,6 +89,7 @@ export class Declarations {
       requires: slice.requires.concat(this.names('require')),
       requiredHeaders: slice.requiredHeaders.concat(this.names('require_headers')),
       libraries: slice.libraries.concat(this.names('libraries')),
+      vendored: vendoredInReach(this.expander.variables, this.expander.world),
       frameworks: slice.frameworks.concat(this.names('frameworks')),
       generated: this.generations.result(),
     };
