@@ -166,6 +166,11 @@ export function removingOnFailure(command: string, outputs: readonly string[]): 
   return `${command} || { status=$?; rm -rf ${outputs.map(quote).join(' ')}; exit $status; }`;
 }
 
+/** Shell text that holds unless the file is a link or has another name, through which a user's source would be touched. */
+export function isUnlinked(quoted: string): string {
+  return `[ -n "$(find ${quoted} -prune '(' -type d -o -type f -links 1 ')' 2>/dev/null)" ]`;
+}
+
 export function helperCommand(...args: readonly string[]): string {
   return [...STEP_HELPER, ...args].map(quote).join(' ');
 }

@@ -9,13 +9,8 @@ import { languageOf } from '../../graph/languages.js';
 import { type Configured, filesIn, type GeneratedFiles, type Generation, pathsOf } from '../../graph/model.js';
 import type { WriteJob } from '../../system/files.js';
 import { privateDirectory } from '../layout.js';
-import { type Scope, stepData } from '../scope.js';
+import { isUnlinked, type Scope, stepData } from '../scope.js';
 import type { Source } from './sources.js';
-
-/** Shell text that holds unless the file is a link or has another name, through which a user's source would be touched. */
-export function isUnlinked(quoted: string): string {
-  return `[ -n "$(find ${quoted} -prune '(' -type d -o -type f -links 1 ')' 2>/dev/null)" ]`;
-}
 
 /**
  * The command must write to the real paths, which generators put into their output. So the old files step aside, and

@@ -10,9 +10,8 @@ import { filesIn, type Slice, type Transform, type Tree } from '../../graph/mode
 import type { FillJob } from '../../steps/fill.js';
 import { parseMarkdownFlags } from '../../steps/markdown-flags.js';
 import type { Step } from '../edges.js';
-import { helperCommand, removingOnFailure, type Scope, stepData } from '../scope.js';
+import { helperCommand, isUnlinked, removingOnFailure, type Scope, stepData } from '../scope.js';
 import { appIconOf, compileAssets, compileNib } from './apple-resources.js';
-import { isUnlinked } from './generated.js';
 
 /** One application of a transform. `slice` is that of the target that lists the file. */
 interface Use {
