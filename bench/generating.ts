@@ -95,7 +95,7 @@ export async function withoutModules(bench: Bench): Promise<void> {
   heading(`${title}. Builds are of one library, with those that it requires.`);
   const compare = async (measure: string, command: string, expected?: RegExp): Promise<void> => {
     const run = (copy: Copy) => (): number => copy.time(command, expected);
-    const times = await bench.race(15, { rave: run(rave), other: other && run(other) });
+    const times = await bench.race(11, { rave: run(rave), other: other && run(other) });
     if (other) besideRow(measure, other, times);
     else row(measure, show(times.rave));
   };

@@ -25,6 +25,9 @@ const GROUPS: Readonly<Record<string, (bench: Bench) => Promise<void>>> = {
   'no-modules': withoutModules,
 };
 
+/** Daemons would outlive us. */
+const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+
 const command = new Command('npm run bench --')
   .addArgument(new Argument('<group...>', 'the rows to measure').choices(Object.keys(GROUPS)))
   .option('--beside <checkout>', 'compare with another Rave too, which has been built')
@@ -36,6 +39,11 @@ const command = new Command('npm run bench --')
 console.log(`${os.availableParallelism()} cores of ${os.cpus()[0]?.model}, Node ${process.versions.node}.`);
 for (const name of command.args) {
   const bench = new Bench(command.opts<Settings>());
+  const interrupt = (): never => {
+    bench.close();
+    process.exit(130);
+  };
+  for (const signal of SIGNALS) process.removeAllListeners(signal).on(signal, interrupt);
   console.log(`\n### ${name}`);
   try {
     await GROUPS[name]?.(bench);

@@ -3,7 +3,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { Result } from '../src/ipc/protocol.js';
 import { ratioRow } from './table.js';
 
@@ -131,8 +131,10 @@ export class Bench {
     const entries = Object.entries<Run | undefined>(runs).map(([name, run]) => ({ name, run, times: [] as number[] }));
     for (let round = 0; round < warmUps + (this.settings.rounds ?? rounds); round++) {
       for (const { run, times } of entries) {
-        for (const copy of this.copies) await copy.rest();
-        if (run) times.push(await run());
+        if (!run) continue;
+        // The turn of the event loop lets a signal through.
+        await Promise.all([nextTurn(), ...this.copies.map((copy) => copy.rest())]);
+        times.push(await run());
       }
       entries.reverse();
     }
@@ -141,7 +143,7 @@ export class Bench {
   }
 
   close(): void {
-    for (const copy of this.copies) if (copy.daemon) copy.run('raved stop');
+    for (const copy of this.copies.splice(0)) if (copy.daemon) copy.run('raved stop');
     fs.rmSync(this.scratch, { recursive: true, force: true });
   }
 }

@@ -46,7 +46,7 @@ export async function probes(bench: Bench): Promise<void> {
   });
   const [rave, cmake] = [bench.copy(files), bench.copy(files)];
   heading(`${CHECKS.length} probes for headers, symbols, sizes, flags and libraries.`);
-  const times = await bench.race(3, {
+  const times = await bench.race(2, {
     rave: () => rave.remove('../built', '.rave').time('rave gen -b ../built'),
     cmake: () => cmake.remove('../built').time('cmake -G Ninja -S . -B ../built'),
   });

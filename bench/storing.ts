@@ -48,7 +48,7 @@ export async function storing(bench: Bench, language: Language, size: number): P
   served.run(RAVE);
 
   const second = await bench.race(
-    3,
+    2,
     { rave: () => worktree('rave gen -b ../built').time(RAVE, ALL_RESTORED), cmake: () => worktree(CMAKE).time(NINJA) },
     { warmUps: 0 },
   );
@@ -64,7 +64,7 @@ export async function storing(bench: Bench, language: Language, size: number): P
     ratioRow(`${measure}, with no daemon`, times.alone, PEER, times.cmake, aim);
     ratioRow('The same, through the daemon', times.served, PEER, times.cmake, aim);
   };
-  await compare('Everything, after `rave clean`', 3, (copy) =>
+  await compare('Everything, after `rave clean`', 2, (copy) =>
     copy.run(copy === cmake ? `${NINJA} -t clean` : 'rave clean'),
   );
 

@@ -21,7 +21,7 @@ export async function tests(bench: Bench): Promise<void> {
   };
   heading(`${count} test programs that are built already, two at a time, with no daemon.`);
   const [many, one] = [withTests(upTo(count).map((at) => `t${at}.c`)), withTests(['t.c'])];
-  const { rave, ctest, raveWithOne, ctestWithOne } = await bench.race(11, {
+  const { rave, ctest, raveWithOne, ctestWithOne } = await bench.race(7, {
     rave: () => many.time(RAVE, RegExp(`${count} passed`)),
     ctest: () => many.time(CTEST, RegExp(`0 tests failed out of ${count}`)),
     raveWithOne: () => one.time(RAVE),
