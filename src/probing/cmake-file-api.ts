@@ -38,11 +38,14 @@ export interface CMakeTarget {
 
 export interface Installer {
   readonly type: string;
+  /** The build directory whose rule it is, from the top one. */
+  readonly directory: string;
   readonly destination?: string;
   readonly paths?: readonly (string | { readonly from: string; readonly to: string })[];
   readonly isExcludeFromAll?: boolean;
   readonly targetId?: string;
   readonly fileSetDirectories?: readonly string[];
+  readonly exportName?: string;
   readonly exportTargets?: readonly { readonly id: string }[];
 }
 
@@ -88,9 +91,9 @@ export function readFileApi(build: string): FileApiReply {
   return {
     source: paths.source,
     targets: targets.map((each) => read<CMakeTarget>(each)),
-    installers: directories.flatMap((each) =>
-      each.jsonFile ? read<{ installers: Installer[] }>(each).installers : [],
-    ),
+    installers: directories
+      .flatMap((each) => (each.jsonFile ? read<{ installers: Installer[]; paths: { build: string } }>(each) : []))
+      .flatMap(({ installers, paths: { build: directory } }) => installers.map((each) => ({ ...each, directory }))),
     inputs: inputs.map((input) => path.resolve(paths.source, input.path)),
     cache: new Map(entries.map(({ name, value }) => [name, value])),
   };

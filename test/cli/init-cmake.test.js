@@ -151,7 +151,8 @@ withCMake('custom commands become generate lines, which need no CMake', async (t
     'kit.c': '#include "table.h"\n#include "pair.h"\nint kit(void) { return TABLE + pair(); }',
     'app.c': printing('kit() + TABLE', '#include "table.h"\nint kit(void);'),
   });
-  t.regex(text, /^# Custom target left out.*: docs\n# Without the commands .*: app$/m);
+  t.regex(text, /^# Custom target left out.*: docs$/m);
+  t.regex(text, /^# Without the commands .*: app$/m);
   t.regex(text, /generate table\.h "\$\{@maker\} > \$\{out\}"/);
   t.regex(text, /generate step\.txt seed\.txt "cp \$\{in\} \$\{out\}"/);
   t.regex(text, /shared_library kit 1\.2\.3 7/);
@@ -159,6 +160,146 @@ withCMake('custom commands become generate lines, which need no CMake', async (t
   t.is(await project.output('rave run app'), '64');
   project.write({ 'seed.txt': '5' });
   t.is(await project.output('rave run app'), '65');
+});
+
+withCMake('a test finds what the build would have left for it, and is judged as CTest would', async (t) => {
+  const { project, text } = await converted(t, {
+    'CMakeLists.txt': lists('add_subdirectory(checks)'),
+    'checks/CMakeLists.txt': `
+      set(HERE \${CMAKE_CURRENT_SOURCE_DIR})
+      add_executable(reads reads.c)
+      add_executable(twin reads.c)
+      add_executable(helper helper.c)
+      add_executable(starts starts.c)
+      set_target_properties(helper PROPERTIES RUNTIME_OUTPUT_DIRECTORY \${PROJECT_SOURCE_DIR}/bin DEBUG_POSTFIX d)
+      target_compile_definitions(starts PRIVATE HELPER="$<TARGET_FILE:helper>")
+      add_custom_command(TARGET reads POST_BUILD COMMAND \${CMAKE_COMMAND} -E copy_directory \${HERE}/data data)
+      add_custom_target(more ALL COMMAND \${CMAKE_COMMAND} -E copy \${HERE}/more.txt .)
+      add_custom_command(OUTPUT made.txt COMMAND \${CMAKE_COMMAND} -E touch made.txt)
+      add_custom_target(made ALL DEPENDS made.txt)
+      configure_file(run.sh.in run.sh @ONLY)
+      configure_file(names.sh.in names.sh @ONLY)
+      add_test(NAME starts COMMAND starts)
+      add_test(NAME script COMMAND sh run.sh $<TARGET_FILE:reads>)
+      add_test(NAME moves COMMAND \${CMAKE_COMMAND} -E chdir data $<TARGET_FILE:reads> one.txt)
+      add_test(NAME first COMMAND reads more.txt)
+      add_test(NAME second COMMAND twin more.txt)
+      add_test(NAME uses COMMAND reads fixture.txt)
+      add_test(NAME up COMMAND \${CMAKE_COMMAND} -E touch fixture.txt)
+      add_test(NAME down COMMAND \${CMAKE_COMMAND} -E rm fixture.txt)
+      set_tests_properties(uses PROPERTIES FIXTURES_REQUIRED F)
+      set_tests_properties(up PROPERTIES FIXTURES_SETUP F)
+      set_tests_properties(down PROPERTIES FIXTURES_CLEANUP F)
+      foreach(name braces skips forbidden)
+        add_test(NAME \${name} COMMAND sh -c [[echo "{2} $LIST"]])
+      endforeach()
+      set_tests_properties(braces PROPERTIES PASS_REGULAR_EXPRESSION "^{2} a:b\\n" ENVIRONMENT LIST=b
+        ENVIRONMENT_MODIFICATION LIST=path_list_prepend:a)
+      set_tests_properties(skips PROPERTIES SKIP_REGULAR_EXPRESSION 2)
+      set_tests_properties(forbidden PROPERTIES FAIL_REGULAR_EXPRESSION "x;2")`,
+    'checks/reads.c': '#include <stdio.h>\nint main(int n, char **v) { return n != 2 || !fopen(v[1], "r"); }',
+    'checks/starts.c': '#include <stdlib.h>\nint main(void) { return system(HELPER) != 0; }',
+    'checks/helper.c': MAIN,
+    'checks/run.sh.in': '. ./names.sh && "$1" "$KEPT" && "$1" made.txt',
+    'checks/names.sh.in': 'KEPT="@HERE@/more.txt"',
+    'checks/more.txt': 'more',
+    'checks/data/one.txt': 'one',
+  });
+  t.notRegex(text, /Without the commands|Custom target/);
+  t.is(text.match(/flock /g)?.length, process.platform === 'linux' ? 2 : undefined);
+  t.regex(await project.run('rave test starts'), /1 passed/);
+  const tested = await project.fails('rave test');
+  t.regex(tested, /PASS up\+uses\+down /);
+  t.regex(tested, /FAIL forbidden/);
+  t.regex(tested, /7 passed, 1 failed, 1 skipped/);
+  t.false(project.has('bin'));
+});
+
+needs('cmake', 'c++')('targets and generated files are as CMake builds them, in each config', async (t) => {
+  const { project, text } = await converted(t, {
+    'CMakeLists.txt': lists(
+      `
+      if(CMAKE_BUILD_TYPE STREQUAL Debug)
+        set(CHECKED ON)
+      endif()
+      find_program(SHELL_PATH sh)
+      configure_file(outer.h.in gen/kit/outer.h)
+      configure_file(inner.h.in gen/kit/inner.h)
+      configure_file(src/plain.h gen/plain.h COPYONLY)
+      configure_file(NEWS changelog COPYONLY)
+      file(GENERATE OUTPUT $<CONFIG>/kit.pc CONTENT "Version: 1.2.3\\nDescription: Kit\\n")
+      add_custom_target(revision COMMAND sh \${PROJECT_SOURCE_DIR}/revision.sh \${PROJECT_BINARY_DIR}/gen/revision.h)
+      add_custom_command(OUTPUT \${PROJECT_SOURCE_DIR}/src/near.c COMMAND sh near.sh
+        WORKING_DIRECTORY \${PROJECT_SOURCE_DIR}/src)
+      add_custom_command(OUTPUT deep/far.c COMMAND \${CMAKE_COMMAND} -E make_directory deep
+        COMMAND \${CMAKE_COMMAND} -E copy \${PROJECT_SOURCE_DIR}/far.txt deep/far.c)
+      add_subdirectory(bundled EXCLUDE_FROM_ALL)
+      add_link_options(-rdynamic)
+      add_library(registers registers.c)
+      add_executable(app src/app.c src/near.c deep/far.c is-cxx.c)
+      add_executable(other other.c)
+      set_source_files_properties(is-cxx.c PROPERTIES LANGUAGE CXX)
+      add_dependencies(app revision)
+      target_include_directories(app PRIVATE \${PROJECT_BINARY_DIR}/gen)
+      if(APPLE)
+        target_link_libraries(app tiny -Wl,-force_load registers)
+      else()
+        target_link_libraries(app tiny -Wl,--whole-archive registers -Wl,--no-whole-archive)
+      endif()
+      install(FILES \${PROJECT_BINARY_DIR}/changelog DESTINATION share)
+      install(FILES \${PROJECT_BINARY_DIR}/$<CONFIG>/kit.pc DESTINATION lib/pkgconfig)`,
+      'C CXX',
+    ),
+    'bundled/CMakeLists.txt': 'add_library(tiny tiny.c)\nadd_executable(unwanted bad.c)\ninstall(TARGETS tiny)',
+    'bundled/tiny.c': 'int tiny = 1;',
+    'bundled/bad.c': '#error',
+    'outer.h.in': '#include "inner.h"\n// @SHELL_PATH@',
+    'inner.h.in': '#cmakedefine01 CHECKED',
+    'revision.sh': 'echo "#define REVISION 20" > "$1"',
+    'src/near.sh': 'echo "int near = 300;" > near.c',
+    'far.txt': 'int far = 4000;',
+    'src/plain.h': 'extern int tiny, near, far, from_cxx;\nint registered;',
+    'registers.c': 'extern int registered;\n__attribute__((constructor)) static void f(void) { registered = 50000; }',
+    'is-cxx.c': 'extern "C" { int from_cxx = *new int(600000); }',
+    'src/app.c': printing(
+      'tiny + REVISION + near + far + registered + from_cxx + 7000000 * CHECKED',
+      '#include <kit/outer.h>\n#include <revision.h>\n#include <plain.h>',
+    ),
+    'other.c': MAIN,
+    NEWS: 'news',
+  });
+  for (const expected of [
+    '# Left out, as CMake builds it only on request: unwanted\n',
+    '\tprobe SHELL_PATH program sh\n',
+    '\tinstall_as NEWS share/changelog\n',
+    '\tpkgconfig kit 1.2.3 Kit\n',
+    'extend app other {\n\tadd LN_FLAGS -rdynamic\n}',
+  ])
+    t.true(text.includes(expected), `${expected} in\n${text}`);
+  t.notRegex(text, /install @tiny/);
+  t.notRegex(await project.run('rave check'), /warning/);
+  t.is(await project.output('rave run app/debug'), '7654321');
+  t.is(await project.output('rave run app/release'), '654321');
+  t.false(project.has('deep') || project.has('src/near.c'));
+});
+
+needs('cmake', 'git')("a download is no success, and another compiler stays the project's", async (t) => {
+  const far = new Project(t, { 'CMakeLists.txt': 'add_library(far INTERFACE)', 'far-cc': '#!/bin/sh\nexec cc "$@"\n' });
+  fs.chmodSync(far.path('far-cc'), 0o755);
+  for (const words of ['init -q', 'add .', '-c user.name=a -c user.email=a@example.org commit -qm a'])
+    await far.run(`git ${words}`);
+  const commit = (await far.run('git rev-parse HEAD')).trim();
+  const project = new Project(t, {
+    'CMakeLists.txt': lists(`
+      include(FetchContent)
+      FetchContent_Declare(far GIT_REPOSITORY file://${far.root} GIT_TAG ${commit})
+      FetchContent_MakeAvailable(far)
+      add_executable(app main.c)`),
+    'main.c': MAIN,
+  });
+  const said = await project.fails(['rave', 'init', '--cmake', '--', `-DCMAKE_C_COMPILER=${far.path('far-cc')}`]);
+  t.true(said.includes(`'dependency far git+file://${far.root}#${commit}'`), said);
+  t.is(project.read('local.rave'), `set CC ${far.path('far-cc')}\n`);
 });
 
 needs('cmake', 'pkg-config')('packages are named, and other paths of this machine go to local.rave', async (t) => {

@@ -29,12 +29,13 @@ function directoriesOf(variant: Variant, root: string): readonly string[] {
   return directories;
 }
 
-function spanOf({ slices }: Variant, name: string): Span | undefined {
+/** A header that is its own template is a copy, and so hides nothing. */
+function spanOf({ slices }: Variant, name: string, hider: string): Span | undefined {
   for (const { generated } of slices) {
     const file = generated?.outputs.get(name);
-    const maker =
-      generated?.configured.find(({ output }) => output === file) ??
-      generated?.generations.find(({ outputs }) => outputs.includes(file ?? ''));
+    const configured = generated?.configured.find(({ output }) => output === file);
+    if (configured?.template === hider && configured.names.size === 0) return undefined;
+    const maker = configured ?? generated?.generations.find(({ outputs }) => outputs.includes(file ?? ''));
     if (maker) return maker.span;
   }
   return undefined;
@@ -59,7 +60,9 @@ export function hiddenHeaders(targets: Targets, outputs: ReadonlySet<string>, wo
   return [...targets.values()].flat().flatMap((variant) =>
     directoriesOf(variant, world.root).flatMap((directory) =>
       namesIn(directory).flatMap((name) => {
-        const span = reachedBy(variant, targets).flatMap((each) => spanOf(each, name) ?? [])[0];
+        const span = reachedBy(variant, targets).flatMap(
+          (each) => spanOf(each, name, joinPath(directory, name)) ?? [],
+        )[0];
         return span ? warning(span, `'${joinPath(directory, name)}' hides the generated header '${name}'`, hint) : [];
       }),
     ),

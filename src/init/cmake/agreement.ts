@@ -14,7 +14,7 @@ import { resolveOptions } from '../../project/options.js';
 import type { Snapshot } from '../../project/outputs.js';
 import { Project } from '../../project/project.js';
 import { directoryOf, flagsIn, inEffect } from './flag-words.js';
-import { Paths, SOURCE_DIR } from './paths.js';
+import { SOURCE_DIR } from './paths.js';
 import type { Report } from './run.js';
 import type { Unit } from './targets.js';
 import type { Translation } from './translate.js';
@@ -62,9 +62,12 @@ export interface Agreement {
   readonly differences: ReadonlyMap<string, readonly string[]>;
 }
 
-export function compare({ folders }: Report, { targets }: Translation, { manifest, options }: Snapshot): Agreement {
+export function compare(
+  { folders }: Report,
+  { targets, paths }: Translation,
+  { manifest, options }: Snapshot,
+): Agreement {
   const { root, build } = folders;
-  const paths = new Paths(folders);
   const ourFlags = new Map<string, string[]>();
   for (const compile of manifest.plan.compiles) {
     for (const name of compile.names) {

@@ -1,5 +1,6 @@
 /** What every part of the translation works on: CMake's report, and the description so far. */
 
+import path from 'node:path';
 import { isWithin, joinPath } from '../../base/paths.js';
 import { reach } from '../../base/walk.js';
 import { Remarks } from '../remarks.js';
@@ -8,7 +9,6 @@ import { Paths } from './paths.js';
 import type { Report } from './run.js';
 import { CONFIGS, Target } from './targets.js';
 import { itemsOf, Trace } from './trace.js';
-import { isFalse } from './words.js';
 
 /** For what CMake wrote itself, and the sources of its checks. */
 const KEPT_FOLDER = 'from-cmake';
@@ -85,16 +85,13 @@ export class Draft {
   private takeNeeded(all: readonly Target[]): void {
     const definitions = this.trace.all('add_library', 'add_executable').map(({ args }) => itemsOf(args));
     const position = ({ name }: Target): number => definitions.findIndex(([first]) => first === name);
-    const isOptional = (target: Target): boolean => {
-      const value = this.trace.property(target.name, 'EXCLUDE_FROM_ALL');
-      return value === undefined
-        ? Boolean(definitions[position(target)]?.includes('EXCLUDE_FROM_ALL'))
-        : !isFalse(value);
-    };
+    const { byDefault, folders } = this.report;
+    const isOptional = ({ model: { debug } }: Target): boolean =>
+      debug?.artifacts?.some((each) => byDefault.has(path.resolve(folders.build, each.path))) === false;
     const commands = [
       ...this.report.tests.flatMap(({ command }) => command ?? []),
       ...this.report.commands
-        .filter(({ outputs }) => !outputs[0]?.includes('/CMakeFiles/'))
+        .filter(({ outputs }) => outputs.some((file) => byDefault.has(file)))
         .map((each) => each.command),
     ].join('\n');
     const needed = reach(

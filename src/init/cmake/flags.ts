@@ -12,15 +12,8 @@ import { directoryOf, subjectOf, THEN } from './flag-words.js';
 import type { Generated } from './generated.js';
 import type { Links } from './links.js';
 import { pathWord } from './paths.js';
-import { byConfig, type Config, CONFIGS, type Target, type Unit } from './targets.js';
+import { byConfig, type Config, CONFIGS, type Setting, type Target, type Unit } from './targets.js';
 import { shellWord, word } from './words.js';
-
-/** One word of a line such as `add FLAGS`. */
-export interface Setting {
-  readonly config: Config | undefined;
-  readonly command: string;
-  readonly word: string;
-}
 
 interface Place {
   /** Undefined for the whole project. */
@@ -38,8 +31,8 @@ function shellFlag(flag: string): string {
 }
 
 export class Flags {
-  /** By target, and for the whole project. */
-  readonly settings = new Map<Target | undefined, Setting[]>();
+  /** For the whole project. */
+  readonly settings: Setting[] = [];
   private readonly perFile = new Map<Unit, string[]>();
   private readonly units: readonly Unit[];
   /** Each target and its dependents. */
@@ -152,18 +145,28 @@ export class Flags {
       .filter((target) => this.mayExport(flag, target))
       .flatMap((target) =>
         within(this.users.get(target)?.flatMap(({ units }) => units) ?? [], { target, isExported: true }),
-      );
+      )
+      // That it holds for all the users' sources in one language is chance.
+      .filter(({ variable }) => variable === 'FLAGS' || OF_ONE_LANGUAGE.test(flag));
     const own = targets.flatMap((target) => within(target.units, { target }));
     // Of places that are equally wide, the first is taken.
     const places = [...exported, ...within(this.units, {}), ...own].sort((a, b) => b.units.length - a.units.length);
 
-    const left = new Set(holders);
+    const taken: Place[] = [];
+    const cover = new Map<Unit, number>();
+    const count = ({ units }: Place, step: number): void =>
+      units.forEach((unit) => cover.set(unit, (cover.get(unit) ?? 0) + step));
     for (const place of places) {
-      if (!place.units.some((unit) => left.has(unit))) continue;
-      for (const unit of place.units) left.delete(unit);
-      this.add(flag, place);
+      if (!place.units.some((unit) => holders.has(unit) && !cover.has(unit))) continue;
+      count(place, 1);
+      taken.push(place);
     }
-    for (const unit of left) {
+    for (const place of taken) {
+      // Narrower places that were needed anyway may have covered it.
+      if (place.units.every((unit) => (cover.get(unit) ?? 0) > 1)) count(place, -1);
+      else this.add(flag, place);
+    }
+    for (const unit of [...holders].filter((each) => !cover.has(each))) {
       if (this.generated.has(unit.file))
         this.add(flag, { target: unit.target, config: undefined, variable: unit.variable ?? 'FLAGS', units: [] });
       else addTo(this.perFile, unit, flag);
@@ -175,7 +178,7 @@ export class Flags {
     const setting = isInclude
       ? { config, command: 'include', word: pathWord(joinPath('.', flag.slice(2))) }
       : { config, command: `${isExported ? 'export' : 'add'} ${variable}`, word: shellFlag(flag) };
-    addTo(this.settings, target, setting);
+    (target ?? this).settings.push(setting);
   }
 
   private writeSources(target: Target): void {

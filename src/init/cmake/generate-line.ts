@@ -3,11 +3,12 @@
 import path from 'node:path';
 import { unique } from '../../base/lists.js';
 import { directoryName, isWithin } from '../../base/paths.js';
-import type { CustomCommand } from './custom-commands.js';
+import { operand } from '../../base/shell.js';
+import type { CustomCommand } from './manifest.js';
 import type { Draft } from './draft.js';
 import type { Links } from './links.js';
-import { pathWord } from './paths.js';
-import { commandsIn, runsCMake, shellText, withoutCMake, type Word } from './shell-text.js';
+import { pathWord, SOURCE_DIR } from './paths.js';
+import { pathIn, runsCMake, scriptOf, shellText, withoutCMake, type Word } from './shell-text.js';
 import type { Target } from './targets.js';
 import { mention, shellWord, word } from './words.js';
 
@@ -38,11 +39,14 @@ export function generateLine({ outputs, inputs, command }: CustomCommand, settin
   const { draft, links, owner, base, outputFor } = setting;
   const { paths, remarks, report } = draft;
   const names = outputs.map((file) => path.relative(base, file));
-  const all = commandsIn(command);
-  const cwd = all[0]?.[0]?.text === 'cd' ? (all.shift()?.[1]?.text ?? '') : report.folders.build;
+  const { cwd = report.folders.build, commands: all } = scriptOf(command);
   const isForNinja = (words: readonly Word[]): boolean => words[2]?.text === 'cmake_transform_depfile';
   const depfile = all.find(isForNinja)?.at(-2)?.text;
-  const commands = all.filter((words) => !isForNinja(words)).map(withoutCMake);
+  // Rave makes the folders of its outputs.
+  const isNeedless = ([, flag, tool, ...args]: readonly Word[]): boolean =>
+    `${flag?.text} ${tool?.text}` === '-E make_directory' &&
+    args.every(({ text }) => outputs.some((file) => isWithin(path.resolve(cwd, text), file)));
+  const commands = all.filter((words) => !isForNinja(words) && !isNeedless(words)).map(withoutCMake);
   const needsCMake = commands.some(runsCMake);
   if (/ cmake_auto(?:gen|rcc) /.test(command))
     remarks.willNotBuild(owner.name, "Needs 'generate' lines for Qt's moc, uic and rcc");
@@ -50,16 +54,22 @@ export function generateLine({ outputs, inputs, command }: CustomCommand, settin
 
   const isNamed = (file: string): boolean => outputs.includes(file) || inputs.includes(file) || file === depfile;
   const absolute = (text: string): string => {
-    const [, start = '', rest = ''] = /^(>>?|<|--?[\w-]+=|)([^]*)/.exec(text) ?? [];
+    const { start, rest } = pathIn(text);
     return isNamed(path.resolve(cwd, rest)) ? start + path.resolve(cwd, rest) : text;
   };
   const texts = commands.flat().map(({ text }) => absolute(text));
-  // Rave runs it in the root, which does as well where it names what it writes.
+  // Rave runs it in the root, which does as well where it names what it writes, and nothing else by its place.
   const home = paths.inSource(cwd);
   const namesOutput = texts.some((text) =>
     outputs.some((file) => text.includes(file) || text.endsWith(directoryName(file))),
   );
-  const staysInRoot = !needsCMake && (home === undefined ? namesOutput : home === '.');
+  const needsPlace = texts.some((text) => {
+    const { rest } = pathIn(text);
+    const file = path.resolve(cwd, rest);
+    const isRelative = !/^(?:$|[/-])/.test(rest);
+    return isRelative && (/^\.\.?(?:\/|$)/.test(rest) || report.written.has(file) || isWithin(file, outputs[0] ?? ''));
+  });
+  const staysInRoot = !needsCMake && (home === undefined ? namesOutput && !needsPlace : home === '.');
 
   const files = inputs.filter((file) => !links.productAt(file) && !paths.isOutside(file));
   const outputWord = (file: string): string | undefined => {
@@ -90,9 +100,17 @@ export function generateLine({ outputs, inputs, command }: CustomCommand, settin
     return tool ? mention(tool) : paths.portable(absolute(text), lookUp);
   };
   const directory = home ?? (isWithin(base, cwd) ? inOutputs(cwd) : mention('outdir'));
+  // What it writes among the sources, without being told where, is taken from there.
+  const fetching = (file: string): string[] => {
+    const own = paths.inSource(file);
+    if (own === undefined || namesOutput) return [];
+    const from = shellWord(staysInRoot ? operand(own) : `${mention(SOURCE_DIR)}/${own}`);
+    return [`${draft.survey.has(own) ? 'cp' : 'mv'} ${from} ${lookUp(file)}`];
+  };
   const script = [
     ...(staysInRoot ? [] : [`cd ${shellWord(directory)}`]),
     ...commands.map((words) => shellText(words, change)),
+    ...outputs.flatMap(fetching),
   ].join(' && ');
   // A product that it does not run or name still has to be there.
   const unnamed = inputs

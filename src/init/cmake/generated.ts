@@ -10,7 +10,7 @@ import { reach } from '../../base/walk.js';
 import { languageOf } from '../../graph/languages.js';
 import { isHeader } from '../../graph/model.js';
 import { includesIn } from '../survey.js';
-import type { CustomCommand } from './custom-commands.js';
+import type { CustomCommand } from './manifest.js';
 import type { Draft } from './draft.js';
 import { directoryOf, THEN } from './flag-words.js';
 import { generateLine, type Output } from './generate-line.js';
@@ -26,6 +26,8 @@ export class Generated {
   private readonly carried = new Set<CustomCommand>();
   /** The names that `#include` lines have. */
   private readonly spellings: ReadonlySet<string>;
+  /** The files that a generated one includes from its own place. */
+  private readonly besideOthers: ReadonlySet<string>;
   /** Where each target's sources can find a header. */
   private readonly searched = new Map<Target, string[]>();
   private readonly included = new Map<Target, ReadonlySet<string>>();
@@ -38,17 +40,13 @@ export class Generated {
     private readonly templates: Templates,
   ) {
     const { report, survey } = draft;
-    for (const each of report.commands) {
-      const outputs = each.outputs.filter((file) => !file.includes('/CMakeFiles/'));
-      const command = { ...each, outputs };
-      for (const file of outputs) this.commands.set(file, command);
-    }
+    for (const command of report.commands) for (const file of command.outputs) this.commands.set(file, command);
     const isCode = (file: string): boolean => Boolean(languageOf(file)) || isHeader(file) || MAY_INCLUDE.test(file);
-    const written = [...report.written].filter(([file]) => isCode(file)).map(([, content]) => content.toString());
-    const includes = [
-      ...survey.files.filter(isCode).flatMap((file) => survey.includes(file)),
-      ...written.flatMap(includesIn),
-    ];
+    const inWritten = [...report.written].flatMap(([file, content]) =>
+      isCode(file) ? includesIn(content.toString()).map((each) => ({ ...each, file })) : [],
+    );
+    const includes = [...survey.files.filter(isCode).flatMap((file) => survey.includes(file)), ...inWritten];
+    this.besideOthers = new Set(inWritten.map(({ file, name }) => path.resolve(directoryName(file), name)));
     this.spellings = new Set(includes.map(({ name }) => name));
     for (const target of draft.targets) {
       const flags = unique(target.units.flatMap((unit) => unit.flags));
@@ -105,7 +103,9 @@ export class Generated {
     );
     const spelled = all.filter(({ name }) => this.spellings.has(name));
     // A macro, or a file that is not made yet, may name it.
-    const found = spelled.length > 0 ? spelled : all.filter(({ name }) => isHeader(name) && !name.includes('/'));
+    const mayBeMeant = (name: string): boolean =>
+      this.besideOthers.has(file) || (isHeader(name) && !name.includes('/'));
+    const found = spelled.length > 0 ? spelled : all.filter(({ name }) => mayBeMeant(name));
     return found.sort((a, b) => b.name.length - a.name.length);
   }
 

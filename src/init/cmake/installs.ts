@@ -11,6 +11,7 @@ import type { Generated } from './generated.js';
 import type { Links } from './links.js';
 import { pathWord } from './paths.js';
 import type { Target } from './targets.js';
+import type { Templates } from './templates.js';
 import { itemsOf } from './trace.js';
 import { word } from './words.js';
 
@@ -52,8 +53,13 @@ export class Installs {
     private readonly draft: Draft,
     private readonly links: Links,
     private readonly generated: Generated,
+    private readonly templates: Templates,
   ) {
-    this.installers = draft.report.release.installers.filter((each) => !each.isExcludeFromAll);
+    const { release, byDefault, folders } = draft.report;
+    this.installers = release.installers.filter(
+      ({ isExcludeFromAll, directory }) =>
+        !isExcludeFromAll && byDefault.has(path.resolve(folders.build, directory, 'all')),
+    );
     this.installed = unique(this.installers.flatMap(({ targetId }) => draft.find(targetId) ?? []));
   }
 
@@ -74,8 +80,12 @@ export class Installs {
     }
     for (const [target, destination] of products)
       target.lines.installing.unshift(`install @${target.name} ${word(destination)}`);
-    for (const [destination, files] of this.plain)
-      this.main().lines.installing.push(...line('install', [...fileWords(files, draft.survey), word(destination)]));
+    for (const [destination, files] of this.plain) {
+      const made = this.made.get(this.main());
+      const words = [...fileWords(files, draft.survey), ...(made?.get(destination) ?? []).map(pathWord)];
+      made?.delete(destination);
+      this.main().lines.installing.push(...line('install', [...words, word(destination)]));
+    }
     for (const [owner, all] of this.made)
       for (const [destination, names] of all)
         owner.lines.installing.push(...line('install', [...names.map(pathWord), word(destination)]));
@@ -136,8 +146,9 @@ export class Installs {
         draft.remarks.about(baseName(to), "Not installed; 'cmake_package' can write one");
       return;
     }
-    const output = generated.outputFor(from);
-    const name = output?.name ?? draft.paths.inSource(from);
+    const original = this.templates.originalOf(from);
+    const output = original === undefined ? generated.outputFor(from) : undefined;
+    const name = original ?? output?.name ?? draft.paths.inSource(from);
     const owner = output && (this.main().reached().has(output.owner) ? this.main() : output.owner);
     if (name === undefined) return draft.remarks.about(draft.paths.short(from), 'Not installed, as nothing makes it');
     if (baseName(name) !== baseName(to))
@@ -159,7 +170,7 @@ export class Installs {
     return true;
   }
 
-  private writePackage({ exportTargets = [], destination = '' }: Installer): void {
+  private writePackage({ exportTargets = [], exportName, destination = '' }: Installer): void {
     const { draft, installers } = this;
     const beside = installers.filter((each) => each.destination === destination).flatMap((each) => this.pairsOf(each));
     const name = beside.map(([, to]) => PACKAGE_FILE.exec(baseName(to))?.[1]).find(Boolean) ?? draft.project;
@@ -167,11 +178,17 @@ export class Installs {
       ([from]) => /PACKAGE_VERSION "?([\d.]+)/.exec(draft.report.written.get(from)?.toString() ?? '')?.[1],
     );
     const version = versions.find(Boolean) ?? draft.report.release.cache.get('CMAKE_PROJECT_VERSION') ?? '0';
+    const rules = draft.trace.own('install').map(({ args }) => itemsOf(args));
+    const rule = rules.find(([kind, name]) => kind === 'EXPORT' && name === exportName) ?? [];
+    const namespace = rule.find((_, at) => rule[at - 1] === 'NAMESPACE') ?? '';
     const text = `cmake_package ${word(name)} ${word(version)}`;
     for (const { id } of exportTargets) {
       const target = draft.find(id) ?? draft.find(id.split('::')[0]);
-      if (target && target.type !== 'EXECUTABLE' && !target.lines.installing.includes(text))
-        target.lines.installing.push(text);
+      if (!target || target.type === 'EXECUTABLE' || target.lines.installing.includes(text)) continue;
+      target.lines.installing.push(text);
+      const theirs = namespace + (draft.trace.property(target.name, 'EXPORT_NAME') ?? target.name);
+      if (theirs !== `${name}::${target.name}`)
+        draft.remarks.about(`${theirs} is ${name}::${target.name}`, "Other names for find_package's users");
     }
   }
 }

@@ -2,18 +2,15 @@
 
 import { addTo, unique } from '../../base/lists.js';
 import { block, blockOf, line } from '../lines.js';
-import type { Setting } from './flags.js';
-import { CONFIGS, type Target } from './targets.js';
+import { CONFIGS, type Setting, type Target } from './targets.js';
 import { word } from './words.js';
-
-type Settings = ReadonlyMap<Target | undefined, readonly Setting[]>;
 
 const ORDER = ['include', 'export FLAGS', 'add FLAGS'];
 /** With more flags than this, macros get a line of their own. */
 const FEW_FLAGS = 4;
 
 function plainLines(settings: readonly Setting[]): string[] {
-  return unique([...ORDER, ...settings.map(({ command }) => command)]).flatMap((command) => {
+  return unique([...ORDER, ...settings.map(({ command }) => command).sort()]).flatMap((command) => {
     const words = unique(settings.flatMap((each) => (each.command === command ? each.word : [])));
     const macros = words.filter((each) => /^['"]*-[DU]/.test(each));
     const others = words.filter((each) => !macros.includes(each));
@@ -35,8 +32,7 @@ function settingLines(settings: readonly Setting[]): string[] {
 }
 
 /** The lines outside any target, and each config's block, which has to be there even with no lines. */
-export function globalParagraphs(settings: Settings): string[][] {
-  const all = settings.get(undefined) ?? [];
+export function globalParagraphs(all: readonly Setting[]): string[][] {
   return [
     inConfig(all, undefined),
     ...CONFIGS.map((name) => [`config ${name} {`, ...inConfig(all, name).map((each) => `\t${each}`), '}']),
@@ -69,10 +65,9 @@ function anonymous(lines: readonly string[], name: string): string[] {
   );
 }
 
-export function targetParagraphs(targets: readonly Target[], settings: Settings): string[][] {
-  const settingsOf = (target: Target): readonly Setting[] => settings.get(target) ?? [];
+export function targetParagraphs(targets: readonly Target[]): string[][] {
   const isSilent = (target: Target): boolean =>
-    [...target.reached()].every((each) => settingsOf(each).length + Object.values(each.lines).flat().length === 0);
+    [...target.reached()].every((each) => each.settings.length + Object.values(each.lines).flat().length === 0);
   const body = (target: Target, own: readonly Setting[]): string[] => [
     ...requirementLines(target, isSilent),
     ...settingLines(own),
@@ -80,18 +75,18 @@ export function targetParagraphs(targets: readonly Target[], settings: Settings)
   ];
   const alike = new Map<string, Target[]>();
   for (const target of targets.filter((each) => !isSilent(each)))
-    addTo(alike, anonymous(body(target, settingsOf(target)), target.name).join('\n'), target);
+    addTo(alike, anonymous(body(target, target.settings), target.name).join('\n'), target);
 
   // What several blocks would say is said once, in an `extend` of them all.
   const keyOf = (setting: Setting): string => JSON.stringify(setting);
   const holders = new Map<string, Target[][]>();
   for (const group of alike.values())
-    for (const key of unique(group.flatMap(settingsOf).map(keyOf))) addTo(holders, key, group);
+    for (const key of unique(group.flatMap(({ settings }) => settings).map(keyOf))) addTo(holders, key, group);
   const extensions = new Map<string, Setting[]>();
   const blocks = [...alike.values()].flatMap((group) => {
     const [first] = group;
     if (!first) return [];
-    const own = settingsOf(first).filter((setting) => {
+    const own = first.settings.filter((setting) => {
       const groups = holders.get(keyOf(setting)) ?? [];
       if (groups.length > 1)
         addTo(

@@ -20,6 +20,7 @@ const ONLY_FOR_COMPILES =
   /^-(?:W(?!l,)|[DUIOgw]|std=|pedantic|ansi|include|f(?!sanitize|lto|openmp|profile|use-ld|coverage|ramework))/;
 /** Rave writes these itself. */
 const SUPPLIED = /^-(?:shared|dynamiclib|bundle|Wl,-(?:rpath-link,.*|search_paths_first|headerpad_max_install_names))$/;
+const WHOLE = /-(?:whole-archive|force_load|(?:push|pop)-state)/;
 const OBJECT = /\/CMakeFiles\/([^/]+)\.dir\/.*\.o$/;
 
 export class Links {
@@ -27,16 +28,21 @@ export class Links {
   private readonly used = new Map<Target, Package[]>();
   /** By the absolute path of their product, in any config. */
   private readonly products = new Map<string, Target>();
+  /** Static libraries that are linked whole. With no product, such a target gives all its objects. */
+  private readonly whole = new Set<Target>();
 
   constructor(private readonly draft: Draft) {
     this.packages = new Packages(draft);
     for (const target of draft.targets) {
       for (const config of target.artifact ? CONFIGS : [])
-        for (const artifact of target.model[config]?.artifacts ?? [])
-          this.products.set(unversioned(this.absolute(artifact.path)), target);
+        for (const file of (target.model[config]?.artifacts ?? []).map((each) => this.absolute(each.path))) {
+          this.products.set(unversioned(file), target);
+          draft.paths.addProduct(file, this.productPath(target));
+        }
       this.used.set(target, this.packagesOf(target));
     }
     for (const target of draft.targets) this.findRequirements(target);
+    for (const target of draft.targets) this.findWhole(target);
   }
 
   productAt(file: string): Target | undefined {
@@ -54,16 +60,29 @@ export class Links {
     const isKnown = this.fromPackages(target);
     // Libraries in a circle would leave it to each other.
     const arriving = new Set(below.flatMap((each) => (each.linked().has(target) ? [] : this.declared(each))));
+    // Rave goes by the endings of sources.
+    const lacksRuntime = target.units.some(({ flags }) => flags.includes(`-x${THEN}c++`));
     const items = (config: Config): string[] =>
       (target.model[config]?.link ? this.linkLine(target, config) : this.declared(target))
         .filter((item) => !this.productAt(this.absolute(item)) && !isKnown(item))
         .map(plainName)
-        .filter((item) => !arriving.has(item));
+        .filter((item) => !arriving.has(item) && !WHOLE.test(item))
+        .concat(lacksRuntime ? '-lc++' : []);
     const specs = (this.used.get(target) ?? []).flatMap((each) => each.specs.map(word));
     target.lines.linking.push(
       ...line('package', unique(specs)),
-      ...byConfig(items, (some) => this.linesFor(target, some, output)),
+      ...byConfig(
+        (config) => items(config).filter((item) => !isPlainFlag(item)),
+        (some) => this.linesFor(target, some, output),
+      ),
     );
+    for (const config of CONFIGS) {
+      for (const flag of items(config).filter(isPlainFlag)) {
+        const isCommon = CONFIGS.every((each) => items(each).includes(flag));
+        const text = word(shellWord(this.draft.paths.portable(flag)));
+        target.settings.push({ config: isCommon ? undefined : config, command: 'add LN_FLAGS', word: text });
+      }
+    }
     target.lines.product.push(...this.product(target));
   }
 
@@ -115,6 +134,23 @@ export class Links {
       .filter((flag) => !ONLY_FOR_COMPILES.test(flag) && !SUPPLIED.test(flag) && !isOurRunPath(flag));
   }
 
+  private findWhole(target: Target): void {
+    const { report, remarks } = this.draft;
+    const fragments = target.model.debug?.link?.commandFragments ?? [];
+    let isOn = false;
+    let previous = '';
+    for (const item of fragments.flatMap(({ fragment }) => splitWords(fragment.replaceAll(',', ' ')))) {
+      if (/whole-archive$|^--pop-state$/.test(item)) isOn = /^--?whole/.test(item);
+      else if ((isOn || previous === '-force_load') && /^-l|\.a$/.test(item)) {
+        const library = this.productAt(this.absolute(item));
+        const isInstalled = report.release.installers.some(({ targetId }) => this.draft.find(targetId) === library);
+        if (library && !isInstalled) this.whole.add(library);
+        else remarks.about(target.name, 'Linked without whole archives');
+      }
+      previous = item;
+    }
+  }
+
   private findRequirements(target: Target): void {
     const { draft, packages } = this;
     const { link, dependencies = [] } = target.model.debug ?? {};
@@ -150,7 +186,6 @@ export class Links {
       else if (framework) words.frameworks.push(framework[1] ?? framework[2] ?? '');
       else if (paths.isOutside(file))
         target.local.add(item.startsWith('-') ? `add LN_FLAGS ${word(shellWord(item))}` : `libraries ${word(item)}`);
-      else if (/-(?:whole-archive|force_load)/.test(item)) remarks.about(target.name, 'Linked without whole archives');
       else if (item.startsWith('-l')) words.libraries.push(item.slice(2));
       else if (item.startsWith('-'))
         words.flags.push(
@@ -177,7 +212,7 @@ export class Links {
   }
 
   private product(target: Target): string[] {
-    if (target.artifact === undefined) return [];
+    if (target.artifact === undefined || this.whole.has(target)) return [];
     const file = this.productPath(target);
     if (target.type === 'EXECUTABLE') return [`executable ${word(file)}`];
     if (target.type === 'MODULE_LIBRARY') return [`module ${word(file)}`];
@@ -187,6 +222,11 @@ export class Links {
     const versions = soversion === version?.split('.')[0] ? [version ?? []] : [version, soversion];
     return [['shared_library', name, ...versions.flat()].join(' ')];
   }
+}
+
+/** One that means the same wherever it stands, so that targets can share its line. */
+function isPlainFlag(item: string): boolean {
+  return /^-(?![lL]|Wl,-(?:rpath|B|.*-group))[^\0]*$/.test(item) && !VERSION_SCRIPT.test(item);
 }
 
 /** The code model has a shared library by one of its names, and link lines by another. */

@@ -1,7 +1,8 @@
 /** CMake's absolute paths, as a description that is the same on every machine has them. */
 
+import fs from 'node:fs';
 import path from 'node:path';
-import { baseName, isWithin } from '../../base/paths.js';
+import { baseName, directoryName, isWithin } from '../../base/paths.js';
 import { findProgram } from '../../system/programs.js';
 import { literally } from '../patterns.js';
 import type { Folders } from './run.js';
@@ -24,11 +25,26 @@ export function pathWord(file: string): string {
 
 export class Paths {
   private readonly ours: RegExp;
+  /** Products, and folders that are only there for them, from our build directory. */
+  private readonly built = new Map<string, string>();
 
   constructor(readonly folders: Folders) {
     const { build, prefix, copy, root } = folders;
     const starts = [build, prefix, copy, root].map((folder) => folder.replace(/[^\w/]/g, '\\$&'));
     this.ours = new RegExp(`(?:${starts.join('|')})(?![\\w.-])[^\\s"';,:\\\\]*`, 'g');
+  }
+
+  /** CMake may put a product in the source tree, or give it another name in a debug build. */
+  addProduct(file: string, ours: string): void {
+    this.built.set(file, ours);
+    const folder = directoryName(file);
+    const own = this.inSource(folder);
+    if (own !== undefined && !fs.existsSync(`${this.folders.root}/${own}`)) this.built.set(folder, directoryName(ours));
+  }
+
+  /** From the root, unless only a build makes it. */
+  inCheckout(file: string): string | undefined {
+    return this.built.has(file) ? undefined : this.inSource(file);
   }
 
   /** From the root. */
@@ -67,7 +83,7 @@ export class Paths {
           rest && (rest === '.' ? start : `${start}/${rest}`);
         const moved =
           lookUp(file) ??
-          under(BUILD_DIR, this.inBuild(file)) ??
+          under(BUILD_DIR, this.built.get(file) ?? this.inBuild(file)) ??
           under(mention('RAVE_PREFIX'), this.inPrefix(file)) ??
           under(mention(SOURCE_DIR), this.inSource(file)) ??
           `${mention(SOURCE_DIR)}/${path.relative(this.folders.copy, file)}`;

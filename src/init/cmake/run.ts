@@ -11,7 +11,8 @@ import { askFileApi, type FileApiReply, readFileApi } from '../../probing/cmake-
 import { statOf } from '../../system/disk-input.js';
 import { replaceFile } from '../../system/files.js';
 import { findProgram } from '../../system/programs.js';
-import { type CustomCommand, parseCustomCommands } from './custom-commands.js';
+import { type Manifest, parseManifest } from './manifest.js';
+import { settle } from './side-effects.js';
 import { type Call, parseTrace } from './trace.js';
 
 export interface Folders {
@@ -28,17 +29,17 @@ export interface CTest {
   readonly properties?: readonly { readonly name: string; readonly value: unknown }[];
 }
 
-/** All but `release` is of the Debug configuration. Paths are absolute. */
-export interface Report {
+/** All but `release` and `releaseCalls` is of the Debug configuration. Paths are absolute. */
+export interface Report extends Manifest {
   readonly folders: Folders;
   readonly debug: FileApiReply;
   readonly release: FileApiReply;
   readonly calls: readonly Call[];
+  readonly releaseCalls: readonly Call[];
   /** What configuring wrote, other than CMake's own files. */
   readonly written: ReadonlyMap<string, Buffer>;
   readonly deleted: readonly string[];
   readonly buildDirectories: readonly string[];
-  readonly commands: readonly CustomCommand[];
   readonly tests: readonly CTest[];
 }
 
@@ -126,6 +127,13 @@ async function listTests(folders: Folders, { targets, cache }: FileApiReply): Pr
   return (JSON.parse(said.slice(said.search(/^\{/m))) as { tests: CTest[] }).tests;
 }
 
+/** Those that `install(FILES)` and `install(PROGRAMS)` name. */
+export function installedFiles({ installers, source }: FileApiReply): string[] {
+  return installers
+    .flatMap(({ type, paths = [] }) => (type === 'file' ? paths : []))
+    .map((each) => path.resolve(source, typeof each === 'string' ? each : each.from));
+}
+
 export async function runCMake(root: string, scratch: string, userArgs: readonly string[]): Promise<Report> {
   const cmake = findProgram('cmake', process.env.PATH, root);
   if (!cmake) throw new UserError("'rave init --cmake' needs cmake, which is not on PATH");
@@ -138,7 +146,8 @@ export async function runCMake(root: string, scratch: string, userArgs: readonly
   askFileApi(build);
   replaceFile(`${scratch}/hook.cmake`, HOOK);
 
-  const configure = async (type: string, ...more: readonly string[]): Promise<FileApiReply> => {
+  const trace = `${scratch}/trace.json`;
+  const configure = async (type: string): Promise<[FileApiReply, Call[]]> => {
     await run(folders, cmake, [
       ...['-Wno-dev', '--no-warn-unused-cli', `-DCMAKE_INSTALL_PREFIX=${prefix}`, '-DCMAKE_INSTALL_LIBDIR:PATH=lib'],
       ...['-DCMAKE_EXPORT_NO_PACKAGE_REGISTRY=ON', '-DFETCHCONTENT_TRY_FIND_PACKAGE_MODE=ALWAYS'],
@@ -146,25 +155,36 @@ export async function runCMake(root: string, scratch: string, userArgs: readonly
       ...userArgs,
       ...['-B', build, '-G', 'Ninja', `-DCMAKE_MAKE_PROGRAM=${findNinja(process.env, scratch)}`],
       ...[`-DCMAKE_PROJECT_INCLUDE=${scratch}/hook.cmake`, '-DCMAKE_UNITY_BUILD=OFF', `-DCMAKE_BUILD_TYPE=${type}`],
-      ...more,
+      ...['--trace-expand', '--trace-format=json-v1', `--trace-redirect=${trace}`],
     ]);
-    return readFileApi(build);
+    return [readFileApi(build), parseTrace(fs.readFileSync(trace, 'utf8'), (file) => isWithin(copy, file))];
   };
-  const trace = `${scratch}/trace.json`;
-  const debug = await configure('Debug', '--trace-expand', '--trace-format=json-v1', `--trace-redirect=${trace}`);
-  const calls = parseTrace(fs.readFileSync(trace, 'utf8'), (file) => isWithin(copy, file));
+  const [debug, calls] = await configure('Debug');
+  const manifest = parseManifest(fs.readFileSync(`${build}/build.ninja`, 'utf8'), build);
+  const commands = await settle(folders, manifest);
   const filled = new Set(calls.flatMap(({ command, args }) => (command === 'rave_template' ? (args[1] ?? []) : [])));
   const after = new Map([...listing(copy), ...listing(build, true)]);
   const fresh = [...after].filter(([file, at]) => at !== undefined && (at !== before.get(file) || filled.has(file)));
+  const written = new Map(fresh.map(([file]) => [file, fs.readFileSync(file)]));
+  const deleted = [...before.keys()].filter((file) => !after.has(file));
+  const tests = await listTests(folders, debug);
+  const buildDirectories = [...listing(build)].flatMap(([file, at]) => (at === undefined ? file : []));
+
+  const [release, releaseCalls] = await configure('Release');
+  // What is installed may be written once for each configuration.
+  for (const file of installedFiles(release))
+    if (isWithin(build, file) && !written.has(file) && statOf(file)?.isFile()) written.set(file, fs.readFileSync(file));
   return {
+    ...manifest,
+    commands,
     folders,
     debug,
+    release,
     calls,
-    written: new Map(fresh.map(([file]) => [file, fs.readFileSync(file)])),
-    deleted: [...before.keys()].filter((file) => !after.has(file)),
-    commands: parseCustomCommands(fs.readFileSync(`${build}/build.ninja`, 'utf8'), build),
-    tests: await listTests(folders, debug),
-    buildDirectories: [...listing(build)].flatMap(([file, at]) => (at === undefined ? file : [])),
-    release: await configure('Release'),
+    releaseCalls,
+    written,
+    deleted,
+    tests,
+    buildDirectories,
   };
 }

@@ -1,14 +1,18 @@
 /** The targets of the description, while their lines are gathered. */
 
 import path from 'node:path';
+import { unique } from '../../base/lists.js';
 import { reach } from '../../base/walk.js';
 import { languageOf } from '../../graph/languages.js';
 import type { CMakeTarget, FileApiReply } from '../../probing/cmake-file-api.js';
 import { block } from '../lines.js';
-import { flagsOf } from './flag-words.js';
+import { flagsOf, THEN } from './flag-words.js';
 
 export const CONFIGS = ['debug', 'release'] as const;
 export type Config = (typeof CONFIGS)[number];
+
+/** As in the compiler's `-x`. CMake also calls Objective-C sources C or CXX, and means no more by it. */
+const LANGUAGES: Partial<Record<string, string>> = { C: 'c', CXX: 'c++' };
 
 /** One source as CMake compiles it for one target in one config. */
 export interface Unit {
@@ -21,6 +25,13 @@ export interface Unit {
   readonly flags: readonly string[];
 }
 
+/** One word of a line such as `add FLAGS`. */
+export interface Setting {
+  readonly config: Config | undefined;
+  readonly command: string;
+  readonly word: string;
+}
+
 export class Target {
   /** Undefined for those that CMake does not build. */
   readonly model: Partial<Record<Config, CMakeTarget>> = {};
@@ -31,6 +42,7 @@ export class Target {
   artifact: string | undefined;
   readonly requires = new Set<Target>();
   readonly requiresHeaders = new Set<Target>();
+  readonly settings: Setting[] = [];
   /** In the order in which they are written, after its requirements and flags. */
   readonly lines: Record<'generating' | 'sources' | 'linking' | 'product' | 'tests' | 'installing', string[]> = {
     generating: [],
@@ -54,11 +66,24 @@ export class Target {
     for (const file of files) this.listed.add(file);
     if (this.type !== 'OBJECT_LIBRARY') this.artifact ??= path.resolve(build, model.artifacts?.[0]?.path ?? '');
     for (const group of model.compileGroups ?? []) {
-      const flags = flagsOf(group);
-      for (const file of group.sourceIndexes.flatMap((index) => files[index] ?? []))
+      const common = flagsOf(group);
+      const wanted = LANGUAGES[group.language];
+      for (const file of group.sourceIndexes.flatMap((index) => files[index] ?? [])) {
+        const language = languageOf(file);
+        // A source's LANGUAGE property wins over its ending.
+        const flags =
+          wanted && /^c(?:\+\+)?$/.test(language?.name ?? '') && wanted !== language?.name
+            ? unique([...common, `-x${THEN}${wanted}`])
+            : common;
         if (!file.includes('/cmake_pch.'))
-          this.units.push({ target: this, config, file, variable: languageOf(file)?.flags, flags });
+          this.units.push({ target: this, config, file, variable: language?.flags, flags });
+      }
     }
+  }
+
+  /** Its product can be run or loaded. */
+  isLoadable(): boolean {
+    return /^(?:EXECUTABLE|SHARED|MODULE)/.test(this.type);
   }
 
   /** Itself, and all whose headers and exports it gets. */

@@ -1,15 +1,18 @@
 /** The files that CMake wrote while it configured, and the lines that make them again. */
 
+import { addTo } from '../../base/lists.js';
 import { baseName } from '../../base/paths.js';
 import { type Diagnostic, hasErrors } from '../../graph/diagnostic.js';
 import { plainValue } from '../../graph/evaluate/expansion.js';
 import { fillTemplate } from '../../graph/evaluate/template.js';
+import { block } from '../lines.js';
 import { withoutComments } from '../survey.js';
 import { type Check, findChecks } from './checks.js';
 import type { Draft } from './draft.js';
 import { findOptions, type Option } from './options.js';
 import { pathWord, SOURCE_DIR } from './paths.js';
 import type { Target } from './targets.js';
+import type { Call } from './trace.js';
 import { expanded, isFalse, shellWord, word } from './words.js';
 
 interface Filling {
@@ -22,6 +25,21 @@ interface Filling {
 const RAVES_OWN = new RegExp(
   `^(?:CC|CXX|AR|LAUNCHER|PKG_CONFIG|(?:C_|CXX_|LN_)?FLAGS|target|config|arch|dir|dirname|builddir|${SOURCE_DIR})$`,
 );
+
+/** By their outputs. */
+function fillingsIn(calls: readonly Call[], written: ReadonlyMap<string, Buffer>): Map<string, Filling> {
+  const fillings = new Map<string, Filling>();
+  let values = new Map<string, string>();
+  for (const { command, args } of calls) {
+    const [first = '', second = ''] = args;
+    if (command === 'rave_value') values.set(first, second);
+    if (command !== 'rave_template') continue;
+    // OUTPUT may be a directory.
+    const output = written.has(second) ? second : `${second}/${baseName(first)}`;
+    fillings.set(output, { template: first, values: (values = new Map<string, string>()) });
+  }
+  return fillings;
+}
 
 /** What Rave makes of a template with these values, if it can fill it in. */
 function filled(file: string, content: Buffer, valueOf: (name: string) => string | undefined) {
@@ -48,12 +66,15 @@ function isSameText(bytes: string | undefined, content: Buffer, isCode: boolean)
 export class Templates {
   /** The answer that each probe should give. */
   readonly answers = new Map<string, string>();
-  private readonly fillings = new Map<string, Filling>();
+  private readonly fillings: ReadonlyMap<string, Filling>;
+  private readonly inRelease: ReadonlyMap<string, Filling>;
   private readonly checks: ReadonlyMap<string, Check>;
   private readonly options: ReadonlyMap<string, Option>;
   private readonly offered = new Set<string>();
   /** The line that gives each of a target's variables its value. */
   private readonly assignments = new Map<Target, Map<string, string>>();
+  /** The lines for the values that are others in a release build. */
+  private readonly overrides = new Map<Target, string[]>();
 
   /** `doubted` are the checks whose probe has turned out to give another answer. */
   constructor(
@@ -62,17 +83,8 @@ export class Templates {
   ) {
     this.checks = findChecks(draft);
     this.options = findOptions(draft);
-    let values = new Map<string, string>();
-    for (const { command, args } of draft.trace.all('rave_template', 'rave_value')) {
-      const [first = '', second = ''] = args;
-      if (command === 'rave_value') {
-        values.set(first, second);
-        continue;
-      }
-      // OUTPUT may be a directory.
-      const output = draft.report.written.has(second) ? second : `${second}/${baseName(first)}`;
-      this.fillings.set(output, { template: first, values: (values = new Map<string, string>()) });
-    }
+    this.fillings = fillingsIn(draft.report.calls, draft.report.written);
+    this.inRelease = fillingsIn(draft.report.releaseCalls, draft.report.written);
   }
 
   /** The project's file that this one is a copy of, from the root. */
@@ -89,15 +101,15 @@ export class Templates {
   make(target: Target, file: string, name: string): void {
     const { paths, report, remarks, survey } = this.draft;
     const content = report.written.get(file) ?? Buffer.alloc(0);
-    const { template = '', values = new Map<string, string>() } = this.fillings.get(file) ?? {};
+    const { template = '' } = this.fillings.get(file) ?? {};
     const own = paths.inSource(template);
     const bytes = own === undefined || report.written.has(template) ? undefined : survey.bytes(own);
     const lines = target.lines.generating;
-    if (own && bytes && this.assign(target, own, bytes, values, content))
+    if (own && bytes && this.assign(target, own, bytes, file))
       return void lines.push(`configure ${word(own)} ${pathWord(name)}`);
     // Rave reads `${NAME}` only where a macro is defined.
     const respelled = Buffer.from(bytes?.toString('latin1').replace(/\$\{(\w+)\}/g, '@$1@') ?? '', 'latin1');
-    if (own && bytes && this.assign(target, own, respelled, values, content)) {
+    if (own && bytes && this.assign(target, own, respelled, file)) {
       remarks.about(own, 'Copied to from-cmake/, with @NAME@ for ${NAME}');
       return void lines.push(`configure ${word(this.draft.keep(own, respelled))} ${pathWord(name)}`);
     }
@@ -118,10 +130,11 @@ export class Templates {
   /** The probes, and then the values that are fixed. */
   linesOf(target: Target): string[] {
     const all = [...new Set(this.assignments.get(target)?.values())].filter(Boolean);
+    const overrides = block('config release', [...new Set(this.overrides.get(target))]);
     const fixed = all.filter((each) => !each.startsWith('probe '));
     return [
       ...all.filter((each) => !fixed.includes(each)),
-      ...(fixed.length > 0 ? ['# As they came out in CMake:', ...fixed] : []),
+      ...(fixed.length + overrides.length > 0 ? ['# As they came out in CMake:', ...fixed, ...overrides] : []),
     ];
   }
 
@@ -136,21 +149,16 @@ export class Templates {
   }
 
   /** Gives the target the template's variables, unless Rave would not make of it what CMake did. */
-  private assign(
-    target: Target,
-    file: string,
-    bytes: Buffer,
-    values: ReadonlyMap<string, string>,
-    content: Buffer,
-  ): boolean {
+  private assign(target: Target, file: string, bytes: Buffer, output: string): boolean {
+    const content = this.draft.report.written.get(output) ?? Buffer.alloc(0);
     const mentioned = new Set(bytes.toString('latin1').match(/(?<=@)\w+(?=@)|(?<=\$\{)\w+/g));
     const isCode = /^[ \t]*#[ \t]*cmakedefine/m.test(bytes.toString());
     // Rave has fewer words for "off".
-    const fixed = (name: string): string | undefined => {
-      const value = values.get(name);
+    const fixed = (name: string, fillings = this.fillings): string | undefined => {
+      const value = (fillings.get(output) ?? this.fillings.get(output))?.values.get(name);
       return mentioned.has(name) ? (value ?? '') : isFalse(value) ? undefined : value;
     };
-    const names = filled(file, bytes, fixed)?.names;
+    const names = filled(file, bytes, (name) => fixed(name))?.names;
     const holdsWith = (name: string, value: string | undefined): boolean =>
       isSameText(filled(file, bytes, (each) => (each === name ? value : fixed(each)))?.bytes, content, isCode);
     if (!names || !holdsWith('', undefined)) return false;
@@ -167,6 +175,8 @@ export class Templates {
     if (fresh.some(clashes)) return false;
     for (const { name, text, kind } of fresh) {
       known.set(name, text);
+      const other = fixed(name, this.inRelease);
+      if (kind === 'fixed' && other !== fixed(name)) addTo(this.overrides, target, this.lineFor(name, other ?? ''));
       if (kind === 'option') this.offered.add(name);
       if (kind === 'probe') this.answers.set(name, this.checks.get(name)?.answer ?? '');
     }
@@ -183,12 +193,16 @@ export class Templates {
     if (option?.isFree && wouldDo(option.answer)) return { kind: 'option', text: '' };
     const check = this.doubted.has(name) ? undefined : this.checks.get(name);
     if (check && wouldDo(check.answer)) return { kind: 'probe', text: `probe ${name} ${check.words().join(' ')}` };
-    if (value === undefined) return { kind: 'fixed', text: '' };
-    const rows = this.draft.paths.portable(value).split('\n');
+    return { kind: 'fixed', text: value === undefined ? '' : this.lineFor(name, value) };
+  }
+
+  private lineFor(name: string, value: string): string {
+    const { paths } = this.draft;
+    const rows = paths.portable(value).split('\n');
+    const [first = ''] = rows;
+    // A script's `#!` line needs the program's whole path.
+    if (paths.isOutside(value) && first === baseName(value)) return `probe ${name} program ${word(first)}`;
     const printing = `printf '%s\\n' ${rows.map(shellWord).join(' ')}`;
-    return {
-      kind: 'fixed',
-      text: rows.length > 1 ? `capture_text ${name} ${word(printing)}` : `set ${name} ${word(rows[0] ?? '')}`,
-    };
+    return rows.length > 1 ? `capture_text ${name} ${word(printing)}` : `set ${name} ${word(first)}`;
   }
 }

@@ -9,13 +9,20 @@ import { Flags } from './flags.js';
 import { Generated } from './generated.js';
 import { Installs } from './installs.js';
 import { globalParagraphs, targetParagraphs } from './layout.js';
+import { remarkOnLeftovers } from './leftovers.js';
 import { Links } from './links.js';
-import { SOURCE_DIR } from './paths.js';
+import { type Paths, SOURCE_DIR } from './paths.js';
 import type { Report } from './run.js';
 import type { Target } from './targets.js';
 import { Templates } from './templates.js';
+import { TestNeeds } from './test-needs.js';
 import { Tests } from './tests.js';
-import { word } from './words.js';
+import { shellWord, word } from './words.js';
+
+const COMPILERS = [
+  { language: 'C', variable: 'CC', usual: 'cc' },
+  { language: 'CXX', variable: 'CXX', usual: 'c++' },
+];
 
 export interface Translation {
   readonly text: string;
@@ -24,33 +31,19 @@ export interface Translation {
   /** For local.rave. */
   readonly local: string;
   readonly remarks: Remarks;
+  readonly paths: Paths;
   readonly targets: readonly Target[];
   /** What each probe should answer. */
   readonly answers: ReadonlyMap<string, string>;
 }
 
-function remarkOnTheRest(draft: Draft, generated: Generated): void {
-  const { report, trace, remarks, paths } = draft;
-  const custom = new Set(trace.own('add_custom_target').map(({ args }) => args[0]));
-  for (const { outputs } of report.commands) {
-    const [first = ''] = outputs;
-    if (
-      first.includes('/CMakeFiles/') &&
-      custom.has(baseName(first)) &&
-      !outputs.some((file) => generated.isMade(file))
-    )
-      remarks.about(baseName(first), "Custom target left out, which 'define' can replace");
-  }
-  for (const file of generated.unused())
-    remarks.about(paths.short(file), 'Not generated, as no target, test or install rule uses it');
-  for (const { args } of trace.own('add_custom_command'))
-    if (args[0] === 'TARGET')
-      remarks.about(args[1] ?? '', 'Without the commands that CMake runs before or after its link');
-  for (const each of report.buildDirectories) {
-    const name = /^_deps\/([^/]+)-build$/.exec(paths.inBuild(each) ?? '')?.[1];
-    if (name) remarks.willNotBuild(name, "Downloaded by CMake, so it needs a 'dependency' and a 'package' line");
-  }
-  for (const file of report.deleted) remarks.about(paths.short(file), 'CMake would delete this, and you may have to');
+/** Where CMake was told to use other compilers than those that Rave would. */
+function compilerLines({ report, paths }: Draft): string[] {
+  return COMPILERS.flatMap(({ language, variable, usual }) => {
+    const file = report.debug.cache.get(`CMAKE_${language}_COMPILER`);
+    const isUsual = [usual, baseName(process.env[variable]?.split(' ')[0] ?? '')].includes(baseName(file ?? usual));
+    return file && !isUsual ? `set ${variable} ${word(shellWord(paths.portable(file)))}` : [];
+  });
 }
 
 /** `doubted` are the checks that are to be written as values, and not as probes. */
@@ -62,23 +55,28 @@ export function translate(report: Report, doubted: ReadonlySet<string>): Transla
   const generated = new Generated(draft, links, templates);
   generated.writeForCompiles();
   for (const target of [...targets]) links.write(target, (file) => generated.outputFor(file)?.name);
-  new Tests(draft, links, generated, templates).write();
-  new Installs(draft, links, generated).write();
+  new Tests(draft, links, new TestNeeds(draft, links, generated, templates)).write();
+  new Installs(draft, links, generated, templates).write();
   const flags = new Flags(draft, links, generated);
   flags.write();
   for (const target of targets) target.lines.generating.unshift(...templates.linesOf(target));
 
-  remarkOnTheRest(draft, generated);
+  remarkOnLeftovers(draft, links, generated);
   for (const name of doubted) remarks.about(name, 'Written as a value, since a probe gives another answer than CMake');
   for (const option of templates.fixedOptions()) remarks.about(option, 'Options that are fixed as they were');
   for (const { name, local } of targets)
     if (local.size > 0) remarks.about(name, 'Needs paths of this machine, in local.rave');
 
+  const compilers = compilerLines(draft);
+  const ofThisMachine = compilers.filter((each) => /^set \w+ ['"]*\//.test(each));
+  if (ofThisMachine.length > 0) remarks.about('the compiler', 'Needs paths of this machine, in local.rave');
+
   const isMaker = ({ type, lines }: Target): number => Number(type === 'UTILITY' && lines.generating.length > 0);
   const ordered = targets.toSorted((a, b) => isMaker(b) - isMaker(a));
   const body = paragraphs([
+    compilers.filter((each) => !ofThisMachine.includes(each)),
     ...globalParagraphs(flags.settings),
-    ...targetParagraphs(ordered, flags.settings),
+    ...targetParagraphs(ordered),
     LOCAL_SETTINGS,
   ]);
   const needsRoot = [body, ...draft.kept.values()].some(
@@ -95,8 +93,9 @@ export function translate(report: Report, doubted: ReadonlySet<string>): Transla
   return {
     text: `${head}\n${body}`,
     kept: draft.kept,
-    local: paragraphs(targets.map(({ name, local }) => block(`extend ${word(name)}`, [...local]))),
+    local: paragraphs([ofThisMachine, ...targets.map(({ name, local }) => block(`extend ${word(name)}`, [...local]))]),
     remarks,
+    paths: draft.paths,
     targets,
     answers: templates.answers,
   };

@@ -19,11 +19,20 @@ export function shellWord(text: string): string {
   return quote(plain) === plain ? text : quote(text);
 }
 
+function withMentions(text: string): string {
+  return expanded(text.replace(/\\(?=[\\$\ue000])|\$/g, '\\$&'), (name) => `\${${name}}`);
+}
+
+/** One word of a .rave file, in the quotes that may span lines. */
+export function doubleQuoted(text: string): string {
+  return `"${withMentions(text).replace(/["\\`]/g, '\\$&')}"`;
+}
+
 /** One word of a .rave file. */
 export function word(text: string): string {
-  const escaped = expanded(text.replace(/\\(?=[\\$\ue000])|\$/g, '\\$&'), (name) => `\${${name}}`);
+  const escaped = withMentions(text);
   if (/^(?![{}]$)[\p{L}\p{N}_./*+@!{}$,=:%-]+$/u.test(escaped)) return escaped;
-  return /["\\`]/.test(escaped) && !escaped.includes("'") ? `'${escaped}'` : `"${escaped.replace(/["\\`]/g, '\\$&')}"`;
+  return /["\\`]/.test(escaped) && !escaped.includes("'") ? `'${escaped}'` : doubleQuoted(text);
 }
 
 /** CMake's own idea of false. */
