@@ -130,7 +130,7 @@ export function pkgConfigQuestion(asker: Asker, spec: string): PackageQuestion |
 }
 
 export function cmakeQuestion(asker: Asker, { name, target }: CMakeSpec): CMakeQuestion | undefined {
-  const { variables, world } = asker.expander;
+  const { variables } = asker.expander;
   const compilers = (['.c', '.cc'] as const).flatMap((ending) => {
     const language = languageOf(ending);
     const variable = language?.isCxx ? ('CXX' as const) : ('CC' as const);

@@ -75,8 +75,9 @@ export class Installs {
       else if (destination === undefined)
         for (const [from] of this.pairsOf(installer))
           draft.remarks.about(draft.paths.short(from), 'Not installed, as its place is outside the prefix');
-      else if (installer.type === 'target') target && products.set(target, destination);
-      else for (const [from, to] of this.filesOf(installer)) this.addFile(from, joinPath(destination, to));
+      else if (installer.type !== 'target')
+        for (const [from, to] of this.filesOf(installer)) this.addFile(from, joinPath(destination, to));
+      else if (target) products.set(target, destination);
     }
     for (const [target, destination] of products)
       target.lines.installing.unshift(`install @${target.name} ${word(destination)}`);

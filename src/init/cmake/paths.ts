@@ -5,8 +5,15 @@ import path from 'node:path';
 import { baseName, directoryName, isWithin } from '../../base/paths.js';
 import { findProgram } from '../../system/programs.js';
 import { literally } from '../patterns.js';
-import type { Folders } from './run.js';
 import { mention, word } from './words.js';
+
+export interface Folders {
+  /** The user's own, which CMake never sees, since some projects write into their source. */
+  readonly root: string;
+  readonly copy: string;
+  readonly build: string;
+  readonly prefix: string;
+}
 
 export const SOURCE_DIR = 'SOURCE_DIR';
 export const BUILD_DIR = `${mention('builddir')}/${mention('config')}`;

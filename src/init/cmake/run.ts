@@ -12,16 +12,9 @@ import { statOf } from '../../system/disk-input.js';
 import { replaceFile } from '../../system/files.js';
 import { findProgram } from '../../system/programs.js';
 import { type Manifest, parseManifest } from './manifest.js';
+import type { Folders } from './paths.js';
 import { settle } from './side-effects.js';
 import { type Call, parseTrace } from './trace.js';
-
-export interface Folders {
-  /** The user's own, which CMake never sees, since some projects write into their source. */
-  readonly root: string;
-  readonly copy: string;
-  readonly build: string;
-  readonly prefix: string;
-}
 
 export interface CTest {
   readonly name: string;

@@ -8,7 +8,7 @@ import { baseName, isWithin } from '../../base/paths.js';
 import { languageOf } from '../../graph/languages.js';
 import { isHeader } from '../../graph/model.js';
 import type { CustomCommand, Manifest } from './manifest.js';
-import type { Folders } from './run.js';
+import type { Folders } from './paths.js';
 import { pathIn, scriptOf } from './shell-text.js';
 
 const COPIES = /^(?:copy(?:_directory)?(?:_if_different)?|create_symlink)$/;

@@ -4,7 +4,7 @@ import { addTo } from '../../base/lists.js';
 import { baseName } from '../../base/paths.js';
 import { type Diagnostic, hasErrors } from '../../graph/diagnostic.js';
 import { plainValue } from '../../graph/evaluate/expansion.js';
-import { fillTemplate } from '../../graph/evaluate/template.js';
+import { type Filled, fillTemplate } from '../../graph/evaluate/template.js';
 import { block } from '../lines.js';
 import { withoutComments } from '../survey.js';
 import { type Check, findChecks } from './checks.js';
@@ -42,7 +42,7 @@ function fillingsIn(calls: readonly Call[], written: ReadonlyMap<string, Buffer>
 }
 
 /** What Rave makes of a template with these values, if it can fill it in. */
-function filled(file: string, content: Buffer, valueOf: (name: string) => string | undefined) {
+function filled(file: string, content: Buffer, valueOf: (name: string) => string | undefined): Filled | undefined {
   const names = new Set(content.toString('latin1').match(/(?<=@|\$\{|define(?:01)?[ \t]+)\w+/g));
   const variables = new Map(
     [...names].flatMap((name) =>
