@@ -4,6 +4,11 @@ import { addTo } from '../base/lists.js';
 
 const MOST_NAMED = 4;
 
+export function firstFew(files: readonly string[]): string {
+  if (files.length <= MOST_NAMED + 1) return files.join(', ');
+  return `${files.slice(0, MOST_NAMED).join(', ')} and ${files.length - MOST_NAMED} more`;
+}
+
 export class Remarks {
   readonly obstacles = new Set<string>();
   private readonly files = new Map<string, string[]>();
@@ -25,10 +30,8 @@ export class Remarks {
 
   /** One line each, whatever the files are called. `brief` names only the first few. */
   lines({ brief }: { brief: boolean }): string[] {
-    return [...this.files].map(([remark, files]) => {
-      const named = brief && files.length > MOST_NAMED + 1 ? files.slice(0, MOST_NAMED) : files;
-      const more = named.length < files.length ? ` and ${files.length - named.length} more` : '';
-      return `${remark}: ${named.join(', ')}${more}`.replace(/\p{Cc}/gu, '?');
-    });
+    return [...this.files].map(([remark, files]) =>
+      `${remark}: ${brief ? firstFew(files) : files.join(', ')}`.replace(/\p{Cc}/gu, '?'),
+    );
   }
 }

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { MAIN, printing, Project } from '../rig/project.js';
-import { needs } from '../rig/test.js';
+import { needs, onLinux } from '../rig/test.js';
 
 const withCMake = needs('cmake');
 
@@ -161,6 +161,26 @@ withCMake('custom commands become generate lines, which need no CMake', async (t
   project.write({ 'seed.txt': '5' });
   t.is(await project.output('rave run app'), '65');
 });
+
+(process.platform === 'linux' ? withCMake : onLinux)(
+  'a version script that a command makes is made before the link',
+  async (t) => {
+    const { project } = await converted(t, {
+      'CMakeLists.txt': lists(`
+      add_custom_command(OUTPUT kit.map DEPENDS names COMMAND cat \${PROJECT_SOURCE_DIR}/names > kit.map)
+      add_custom_target(map DEPENDS kit.map)
+      add_library(kit SHARED kit.c)
+      add_dependencies(kit map)
+      target_link_options(kit PRIVATE -Wl,--version-script=\${PROJECT_BINARY_DIR}/kit.map)`),
+      names: '{ global: shown; local: *; };',
+      'kit.c': 'int shown, hidden;',
+    });
+    await project.run('rave build');
+    const symbols = await project.run(['nm', '-D', await project.output('rave path kit')]);
+    t.regex(symbols, /shown/);
+    t.notRegex(symbols, /hidden/);
+  },
+);
 
 withCMake('a test finds what the build would have left for it, and is judged as CTest would', async (t) => {
   const { project, text } = await converted(t, {

@@ -6,7 +6,7 @@ import { UserError } from '../../base/user-error.js';
 import { compare, dissenters, evaluate } from '../../init/cmake/agreement.js';
 import { type Report, runCMake } from '../../init/cmake/run.js';
 import { translate, type Translation } from '../../init/cmake/translate.js';
-import { Remarks } from '../../init/remarks.js';
+import { firstFew, Remarks } from '../../init/remarks.js';
 import { DEFAULT_FILE } from '../../ipc/address.js';
 import { remove, replaceFile } from '../../system/files.js';
 import { exitCodeFor } from '../running/signals.js';
@@ -41,7 +41,7 @@ export async function describe(report: Report, builddir: string): Promise<number
 
   const { remarks, local, targets } = translation;
   for (const remark of remarks.lines({ brief: true })) print(remark);
-  print(harmless(`Wrote ${[DEFAULT_FILE, ...others].join(', ')}`));
+  print(harmless(`Wrote ${firstFew([DEFAULT_FILE, ...others])}`));
   if (local && !others.includes(LOCAL_FILE)) print(harmless(`Add this to your ${LOCAL_FILE}:\n${local}`));
   printProblems(problems, { root, here: root });
   if (snapshot) {

@@ -25,6 +25,8 @@ export interface Setting {
   readonly base: string;
   /** Has a file made, if it is one that CMake makes. */
   readonly outputFor: (file: string) => Output | undefined;
+  /** What the owner calls such a file. */
+  readonly nameOf: (file: string) => string | undefined;
 }
 
 /** `a.c` and `a.h` are `a.{c,h}`. */
@@ -36,7 +38,7 @@ function braced(names: readonly string[]): string {
 }
 
 export function generateLine({ outputs, inputs, command }: CustomCommand, setting: Setting): string {
-  const { draft, links, owner, base, outputFor } = setting;
+  const { draft, links, owner, base, outputFor, nameOf } = setting;
   const { paths, remarks, report } = draft;
   const names = outputs.map((file) => path.relative(base, file));
   const { cwd = report.folders.build, commands: all } = scriptOf(command);
@@ -72,12 +74,7 @@ export function generateLine({ outputs, inputs, command }: CustomCommand, settin
   const staysInRoot = !needsCMake && (home === undefined ? namesOutput && !needsPlace : home === '.');
 
   const files = inputs.filter((file) => !links.productAt(file) && !paths.isOutside(file));
-  const outputWord = (file: string): string | undefined => {
-    const output = outputFor(file);
-    if (output && output.owner !== owner) owner.requiresHeaders.add(output.owner);
-    return output?.name;
-  };
-  const inputWords = files.flatMap((file) => outputWord(file) ?? paths.inSource(file) ?? []);
+  const inputWords = files.flatMap((file) => nameOf(file) ?? paths.inSource(file) ?? []);
   const inOutputs = (file: string): string => [mention('outdir'), path.relative(base, file)].filter(Boolean).join('/');
   const lookUp = (file: string): string | undefined => {
     const index = outputs.indexOf(file);

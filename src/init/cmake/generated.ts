@@ -78,6 +78,13 @@ export class Generated {
     return this.outputs.get(file);
   };
 
+  /** The same, for a line of this target, which then reaches the one that makes it. */
+  nameIn(user: Target, file: string): string | undefined {
+    const output = this.outputFor(file);
+    if (output && output.owner !== user) user.requiresHeaders.add(output.owner);
+    return output?.name;
+  }
+
   /** The outputs of the commands that nothing has asked for. */
   unused(): string[] {
     return [...this.commands].flatMap(([file, command]) => (this.carried.has(command) ? [] : file));
@@ -175,7 +182,8 @@ export class Generated {
     const owners = compiling.length > 0 ? compiling : [this.commonAmong(users) ?? own()];
     for (const owner of owners.toReversed()) {
       for (const file of outputs) this.outputs.set(file, { owner, name: path.relative(base, file) });
-      owner.lines.generating.push(generateLine(command, { draft, links, owner, base, outputFor }));
+      const nameOf = (file: string): string | undefined => this.nameIn(owner, file);
+      owner.lines.generating.push(generateLine(command, { draft, links, owner, base, outputFor, nameOf }));
     }
     for (const user of users)
       if (owners[0] && !owners.some((owner) => user.reached().has(owner))) user.requiresHeaders.add(owners[0]);

@@ -157,7 +157,7 @@ export class Installs {
     if (!owner) return addTo(this.plain, directoryName(to), name);
     const all = this.made.get(owner) ?? new Map<string, string[]>();
     this.made.set(owner, all);
-    addTo(all, directoryName(to), name);
+    if (!all.get(directoryName(to))?.includes(name)) addTo(all, directoryName(to), name);
   }
 
   private writePkgConfig(name: string, content: string): boolean {

@@ -54,7 +54,7 @@ export function translate(report: Report, doubted: ReadonlySet<string>): Transla
   const templates = new Templates(draft, doubted);
   const generated = new Generated(draft, links, templates);
   generated.writeForCompiles();
-  for (const target of [...targets]) links.write(target, (file) => generated.outputFor(file)?.name);
+  for (const target of [...targets]) links.write(target, (file) => generated.nameIn(target, file));
   new Tests(draft, links, new TestNeeds(draft, links, generated, templates)).write();
   new Installs(draft, links, generated, templates).write();
   const flags = new Flags(draft, links, generated);
