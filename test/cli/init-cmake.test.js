@@ -182,6 +182,16 @@ withCMake('custom commands become generate lines, which need no CMake', async (t
   },
 );
 
+withCMake('programs that differ only in their own source share a block', async (t) => {
+  const { text } = await converted(t, {
+    'CMakeLists.txt': lists('add_executable(a a.c help/m.c)\nadd_executable(z help/m.c z.c)'),
+    'a.c': MAIN,
+    'help/m.c': '',
+    'z.c': MAIN,
+  });
+  t.regex(text, /^target a z \{\n\tsources \$\{target\}\.c help\/m\.c$/m);
+});
+
 withCMake('a test finds what the build would have left for it, and is judged as CTest would', async (t) => {
   const { project, text } = await converted(t, {
     'CMakeLists.txt': lists('add_subdirectory(checks)'),

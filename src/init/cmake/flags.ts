@@ -6,6 +6,7 @@ import { joinPath } from '../../base/paths.js';
 import { operand } from '../../base/shell.js';
 import { languageOf } from '../../graph/languages.js';
 import { line } from '../lines.js';
+import { stemOf } from '../names.js';
 import type { Draft } from './draft.js';
 import { fileWords } from './file-words.js';
 import { directoryOf, subjectOf, THEN } from './flag-words.js';
@@ -195,12 +196,15 @@ export class Flags {
         );
         return [];
       });
+    // It goes first, so that targets which differ only in that file have the same line.
+    const isNamesake = (file: string): number => Number(!file.startsWith('!') && stemOf(file) === target.name);
     const write = (some: readonly string[]): string[] => {
       const byFlags = new Map<string, string[]>();
       for (const [file = '', ...flags] of some.map((each) => each.split('\n'))) addTo(byFlags, flags.join('\n'), file);
-      return [...byFlags].flatMap(([flags, files]) =>
-        line('sources', [...fileWords(files, survey), ...(flags ? flags.split('\n') : [])]),
-      );
+      return [...byFlags].flatMap(([flags, files]) => {
+        const words = fileWords(files, survey).sort((a, b) => isNamesake(b) - isNamesake(a));
+        return line('sources', [...words, ...(flags ? flags.split('\n') : [])]);
+      });
     };
     target.lines.sources.push(...byConfig(entries, write));
   }
