@@ -188,6 +188,18 @@ for (const linker of ['bfd', 'gold', 'lld', 'mold']) {
   );
 }
 
+for (const compiler of ['gcc', 'clang-19']) {
+  needs(compiler, 'ld.bfd')(`the linker that ${compiler} finds on PATH is followed there`, async (t) => {
+    const linker = (value) => `#!/bin/sh\nexec ${which.sync('ld')} --defsym n=${value} "$@"\n`;
+    const files = { 'src/main.c': printing('(int)(long)&n', 'extern char n;'), '../bin/ld': linker(1) };
+    const project = await built(t, `set CC ${compiler}\nadd FLAGS -fno-pie\nadd LN_FLAGS -no-pie`, files, (each) => {
+      each.env.PATH = `${each.path('../first')}:${each.env.PATH}`;
+    });
+    project.write({ '../first/ld': linker(2) });
+    await becomes(t, project, '2', /\bld\b/);
+  });
+}
+
 onLinux('a linker that cannot list what it read still links, and its -l libraries count', async (t) => {
   const old = `#!/bin/sh\ncase "$*" in *--dependency-file*) echo "ld: unrecognized option '--dependency-file'" >&2; exit 1 ;; esac\nexec ${which.sync('ld')} "$@"\n`;
   const files = { 'src/main.c': printing('v', 'extern int v;'), 'old/ld': old };

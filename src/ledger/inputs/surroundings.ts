@@ -3,11 +3,12 @@
 import fs from 'node:fs';
 import { digest } from '../../base/digest.js';
 import type { Environment } from '../../base/environment.js';
-import { isWithin } from '../../base/paths.js';
+import { baseName, isWithin } from '../../base/paths.js';
 import { quote, splitWords } from '../../base/shell.js';
 import type { Edge } from '../../emit/edges.js';
 import { commandOf, type Mentions, mentionsAmong, mentionsIn, variablesIn } from '../../emit/mentions.js';
 import { headOf } from '../../system/files.js';
+import { findProgram } from '../../system/programs.js';
 import type { Disk } from '../records/disk.js';
 import type { Search, Toolchain } from '../records/entries.js';
 import type { Fact } from '../records/facts.js';
@@ -105,7 +106,12 @@ export class Surroundings {
         : await askCompiler(question, { root, builddir, env: facts.env, signal: this.signal });
       if (!answer || this.signal.aborted) return undefined;
       const reads = new Set<Fact>();
-      for (const program of answer.programs) this.addProgram(reads, program);
+      for (const program of answer.programs) {
+        this.addProgram(reads, program);
+        // clang gives the whole path of what it found on PATH, where another can come first.
+        const name = baseName(program);
+        if (findProgram(name, facts.env.PATH, root) === program) this.addProgram(reads, name);
+      }
       toolchain = { ...answer, reads: [...reads].map((fact) => fact.reading(facts.afresh(fact))) };
       toolchains.set(key, toolchain);
     }
