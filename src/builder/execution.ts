@@ -100,6 +100,7 @@ export async function execute(execution: Execution): Promise<{ outcome: Outcome;
     ok,
     diagnostics: [...commentary.problems.values(), ...standing, ...hints, ...(restoring?.differences ?? [])],
     restored: restored.size,
+    verified: params.verify ? (restoring?.verified ?? 0) : undefined,
     standingWarnings: standing.length,
     programs: ok ? selection.programs : [],
     tests: tests.map((test) => ({ ...test, built: !unbuilt.some(({ key }) => key === test.program) })),

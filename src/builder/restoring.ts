@@ -35,7 +35,8 @@ interface Parts {
 export class Restoring {
   /** Each with its cause. */
   readonly restored = new Map<Job, string>();
-  /** What `verify` found. */
+  /** How many results `verify` compared, and what it found. */
+  verified = 0;
   readonly differences: Problem[] = [];
   /** It takes logs of ninja's that we can write. */
   private canRestore = true;
@@ -78,7 +79,7 @@ export class Restoring {
     const { store, commentary, audit } = this.parts;
     const hit = this.expected.get(job);
     const file = hit && store.differenceIn(job, hit);
-    this.expected.delete(job);
+    if (this.expected.delete(job)) this.verified++;
     if (file) {
       const message = `'${descriptionOf(job)}' gave another result than the store had: ${shownPath(audit.ledger.root, file)}`;
       this.differences.push({ severity: 'warning', origin: 'rave', message, hint: 'the store now has the new one' });

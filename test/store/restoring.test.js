@@ -55,7 +55,10 @@ onLinux("--verify names a result that differs, and --force replaces the named ta
   const project = storing(t, KIT, { ...FILES, 'src/main.c': printing('N'), '../bin/cc': hidden, hidden: '1' });
   await project.run('rave build app');
   await project.run('rave clean');
-  t.notRegex(await project.run('rave build --verify app'), /another result/);
+  const said = await project.run('rave build --verify app');
+  t.notRegex(said, /another result/);
+  t.regex(said, /^4 steps compared with the store\.$/m);
+  t.regex(await project.run('rave build --verify app'), /^0 steps compared/m);
   project.write({ hidden: '2' });
   await project.run('rave clean');
   t.deepEqual((await project.run('rave build --verify app')).match(/'.*' gave another result/g), [

@@ -67,7 +67,7 @@ export class BuildView {
     note(colorsFor(process.stderr).bold(`--- ${time} ${harmless(cause)} ---`));
   }
 
-  finish({ ok, diagnostics, steps = [], standingWarnings, restored }: BuildResult): void {
+  finish({ ok, diagnostics, steps = [], standingWarnings, restored, verified }: BuildResult): void {
     const { stream, dryRun, why } = this.settings;
     this.endLine();
     // Those that have not run: all of a dry run's, and the actions that are about to.
@@ -89,6 +89,7 @@ export class BuildView {
     this.problems = [];
     if (restored > 0)
       stream.write(`${plural(restored, 'step')} ${dryRun ? 'would be ' : ''}restored from the store.\n`);
+    if (verified !== undefined) stream.write(`${plural(verified, 'step')} compared with the store.\n`);
   }
 
   private endLine(): void {

@@ -78,6 +78,8 @@ export interface BuildResult {
   readonly standingWarnings: number;
   /** How many steps' results came from the store, or with `dryRun` would. */
   readonly restored: number;
+  /** With `verify`, how many steps' results were compared with the store's. */
+  readonly verified?: number | undefined;
   /** With `dryRun`, `why` or `timings`. */
   readonly steps?: readonly StepReport[] | undefined;
   readonly advice?: string | undefined;
