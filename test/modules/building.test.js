@@ -172,7 +172,7 @@ withClang('std is planned once for each set of flags, whatever the targets and c
   );
 });
 
-withClang('the store has std for a second project, and an interface whose source was only touched', async (t) => {
+withClang('the store has std for a second project, and knows an importer by its interfaces', async (t) => {
   const files = {
     'default.rave': `${CLANG}add CXX_FLAGS -stdlib=libc++\nadd LN_FLAGS -stdlib=libc++\n${target('sources *.c*\nexecutable app', 'app')}`,
     'a.cppm': constant('a', 'k', 1),
@@ -186,6 +186,8 @@ withClang('the store has std for a second project, and an interface whose source
   second.edit('main.cc', '5', '6');
   t.deepEqual(await compiled(second), ['Compile main.cc (app)']);
   t.is(await second.output('rave run app'), '6');
+  second.write({ 'a.cppm': constant('a', 'k', 7) });
+  t.is(await second.output('rave run app'), '7');
 });
 
 test('sources are read only at C++20 or later, and never where the user names the interfaces', async (t) => {

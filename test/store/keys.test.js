@@ -154,6 +154,10 @@ onLinux("a checkout never gets another's paths", async (t) => {
   }
   for (const project of checkouts(t, 'set RAVE_TRIM_PATHS 1\nadd FLAGS -DHERE=\\\\\\"${builddir}\\\\\\"', SAYS('HERE')))
     t.is(await project.output('rave run'), project.builddir);
+  for (const project of checkouts(t, 'set RAVE_TRIM_PATHS 1\nset CC ./cc', SAYS('HERE'))) {
+    project.write({ cc: `#!/bin/sh\nexec ${which.sync('cc')} -DHERE=\\"$(pwd)\\" "$@"\n` });
+    t.is(await project.output('rave run'), project.root);
+  }
 });
 
 onLinux('with RAVE_TRIM_PATHS a second checkout runs nothing', async (t) => {
