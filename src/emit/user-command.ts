@@ -2,6 +2,7 @@
 
 import { quote } from '../base/shell.js';
 import { ARCHIVE_SCRIPT, LINK_SCRIPT } from './installation.js';
+import { withoutKeeping } from './keeping-unchanged.js';
 import { FOR_NINJA_ONLY } from './ninja-rules.js';
 
 const UNSET = `unset $${FOR_NINJA_ONLY}; `;
@@ -16,5 +17,5 @@ export function withoutWrappers(line: string): string {
   const command = line.slice(UNSET.length);
   return command.startsWith(LINK)
     ? command.slice(LINK.length).replace(LINK_ARGUMENTS, '')
-    : command.replace(ARCHIVE, '');
+    : withoutKeeping(command.replace(ARCHIVE, ''));
 }

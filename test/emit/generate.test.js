@@ -62,6 +62,11 @@ test('a command that leaves an output unwritten fails, even where an old one is 
   t.false(project.has(project.built('_Outputs/t/a.txt')));
 });
 
+test("a failed generator is shown as the user's own command", async (t) => {
+  const project = new Project(t, { 'default.rave': target('generate a.txt "exit 3"') });
+  t.regex(await project.fails('rave build'), /^bash -o pipefail -c 'exit 3'$/m);
+});
+
 needs('ninja')('plain ninja agrees that a changed script with the same result has run', async (t) => {
   const project = new Project(t, {
     'default.rave': target('generate a.txt in "sh s.sh ${out}"'),

@@ -3,32 +3,14 @@
 import { digest } from '../../base/digest.js';
 import { append, unique } from '../../base/lists.js';
 import { directoryName, isWithin } from '../../base/paths.js';
-import { quote } from '../../base/shell.js';
 import { error, place } from '../../graph/diagnostic.js';
 import { languageOf } from '../../graph/languages.js';
 import { type Configured, filesIn, type GeneratedFiles, type Generation, pathsOf } from '../../graph/model.js';
 import type { WriteJob } from '../../system/files.js';
+import { keepingUnchanged } from '../keeping-unchanged.js';
 import { privateDirectory } from '../layout.js';
-import { isUnlinked, type Scope, stepData } from '../scope.js';
+import { type Scope, stepData } from '../scope.js';
 import type { Source } from './sources.js';
-
-/**
- * The command must write to the real paths, which generators put into their output. So the old files step aside, and
- * give their times to the new ones that are the same.
- */
-function keepingUnchanged(command: string, outputs: readonly string[]): string {
-  return [
-    `set -- ${outputs.map(quote).join(' ')}`,
-    'for f; do [ ! -e "$f" ] && [ ! -h "$f" ] || { rm -rf "$f.rave-old" && mv "$f" "$f.rave-old"; } || exit; done',
-    command,
-    'status=$?',
-    `[ $status != 0 ] || for f; do [ -e "$f" ] || { printf 'rave: error: the command did not write %s\\n' "$f" >&2; status=1; }; done`,
-    `for f; do if [ $status != 0 ]; then rm -rf "$f"; elif ! ${isUnlinked('"$f"')}; then :`,
-    'elif [ ! -h "$f.rave-old" ] && cmp -s "$f" "$f.rave-old" 2>/dev/null; then touch -r "$f.rave-old" "$f"; else touch "$f"; fi',
-    'rm -rf "$f.rave-old"; done',
-    'exit $status',
-  ].join('; ');
-}
 
 /** What `${in}` stands for, and the files behind it. */
 function inputsOfGeneration(scope: Scope, { inputs }: Generation): { words: string[]; files: string[] } {
