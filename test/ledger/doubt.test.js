@@ -173,6 +173,8 @@ test('a file that comes or goes for __has_include counts', async (t) => {
   const project = await built(t, 'add FLAGS -Ilater', {
     'src/n.h': `#if __has_include(<sub/x.h>)\n${n(2)}#else\n${n(1)}#endif`,
   });
+  project.write({ 'later/other.h': '' });
+  t.deepEqual(await project.steps('rave build'), []);
   project.write({ 'later/sub/x.h': '' });
   await settlesAt(t, project, '2');
   project.remove('later/sub/x.h');

@@ -10,10 +10,11 @@ import type { Ledger } from '../records/ledger.js';
 import { shownPath } from './causes.js';
 import { libraryLookups, type Lookups, stemOf } from './lookups.js';
 
-function touching(place: string): (change: Change) => boolean {
+/** Nothing says what was in a folder that has gone. One that has come shows it. */
+function touching(place: string, disk: Disk): (change: Change) => boolean {
   return ({ directory, added, removed }) => {
     const [name = ''] = isWithin(directory, place) ? place.slice(directory.length + 1).split('/') : [];
-    return name !== '' && (added.has(name) || removed.has(name));
+    return name !== '' && (removed.has(name) || (added.has(name) && disk.isFile(place)));
   };
 }
 
@@ -35,7 +36,8 @@ export class Hiding {
     });
     for (const [key, entry] of this.affected(changes, entries)) {
       const doubt =
-        this.doubtAbout(entry, changes) ?? this.doubtAboutAsked(entry, (place) => changes.some(touching(place)));
+        this.doubtAbout(entry, changes) ??
+        this.doubtAboutAsked(entry, (place) => changes.some(touching(place, this.disk)));
       if (doubt) entries.set(key, { ...entry, doubt });
       // A new directory may be the start of a header's name.
       else this.lookups.directoriesOf(entry);
