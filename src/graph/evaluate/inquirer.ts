@@ -69,7 +69,7 @@ export class Inquirer implements Asker {
     else this.lacksPackage = true;
     if (!result || result.found) return;
     const place = isCMakeSpec(spec ?? '')
-      ? 'its prefix in CMAKE_PREFIX_PATH'
+      ? 'its prefix in the environment variable CMAKE_PREFIX_PATH'
       : 'the directory of its .pc file in PKG_CONFIG_PATH';
     const hint = `install it, or name ${place}; 'probe NAME package' makes it optional`;
     this.refuse(word, `cannot use the package '${spec}': ${oneLine(result.evidence.output)}`, hint);
