@@ -188,6 +188,8 @@ withClang('the store has std for a second project, and knows an importer by its 
   t.is(await second.output('rave run app'), '6');
   second.write({ 'a.cppm': constant('a', 'k', 7) });
   t.is(await second.output('rave run app'), '7');
+  second.write({ 'a.cppm': files['a.cppm'] });
+  t.is(await second.output('rave run app'), '6');
 });
 
 test('sources are read only at C++20 or later, and never where the user names the interfaces', async (t) => {
