@@ -52,6 +52,8 @@ interface Incoming {
 
 const BEAT_MS = 500;
 
+class HungUp extends UserError {}
+
 export function silence(root: string): UserError {
   const pid = holderOf(daemonLock(root));
   return new UserError(
@@ -86,7 +88,7 @@ class SocketClient implements Client {
     this.closed = new Promise((resolve) => {
       socket.on('close', () => {
         clearInterval(heart);
-        this.fail(new UserError("the daemon closed the connection; 'raved logs' may say why"));
+        this.fail(new HungUp("the daemon closed the connection; 'raved logs' may say why"));
         resolve();
       });
     });
@@ -132,7 +134,15 @@ class SocketClient implements Client {
 }
 
 /** Connects to the daemon of the project that `directory` is in. Undefined where none runs. */
-export async function connect(directory: string, options: ConnectOptions = {}): Promise<Client | undefined> {
+export function connect(directory: string, options: ConnectOptions = {}): Promise<Client | undefined> {
+  return greet(directory, options).catch((error: unknown) => {
+    // A daemon that is being killed can still take a connection. Once it hangs up, nobody listens.
+    if (error instanceof HungUp) return greet(directory, options);
+    throw error;
+  });
+}
+
+async function greet(directory: string, options: ConnectOptions): Promise<Client | undefined> {
   const { exact = false, accept = 'protocol', patienceMs = 6000 } = options;
   const root = exact ? fs.realpathSync.native(directory) : findRoot(directory);
   if (root === undefined) return undefined;

@@ -76,6 +76,16 @@ test('a daemon that does not answer is named, with what to do, even in the middl
   await ended(compiler.pids()[0]);
 });
 
+test('a daemon that dies before its first answer is as good as none', async (t) => {
+  const project = new Project(t, app());
+  const { status } = await project.daemon();
+  await project.run('raved stop');
+  const dying = net.createServer((socket) => (dying.close(), socket.destroy()));
+  await new Promise((resolve) => dying.listen(status.socket, resolve));
+  t.regex(await project.run('rave build'), /Link app/);
+  t.false(dying.listening);
+});
+
 test('another version of the daemon is named, and can be stopped', async (t) => {
   const project = new Project(t, app());
   const { status } = await project.daemon();
