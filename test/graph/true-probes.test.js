@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { target } from '../rig/evaluation.js';
 import { MAIN, Project } from '../rig/project.js';
-import { isInstalled, needs, needsThat, test } from '../rig/test.js';
+import { hasCoverage, needs, needsThat, test } from '../rig/test.js';
 
 /** `probes` are the lines' ends. Returns their answers, in one text. */
 function probing(t, probes, { lines = '', files = {} } = {}) {
@@ -19,7 +19,10 @@ function probing(t, probes, { lines = '', files = {} } = {}) {
 }
 
 for (const compiler of ['gcc', 'clang']) {
-  const withCompiler = needsThat(process.platform === 'linux' && isInstalled(compiler), `Linux, with ${compiler}`);
+  const withCompiler = needsThat(
+    process.platform === 'linux' && hasCoverage(compiler),
+    `Linux, with ${compiler} --coverage`,
+  );
   withCompiler(`a probe answers as the real compile would, and leaves nothing behind (${compiler})`, async (t) => {
     const expected = {
       'compiles bad-assembly.c': 0,

@@ -22,9 +22,17 @@ export function needs(...programs) {
 
 /** Whether the C++ compiler has this header, and links with these flags. A tool's program often comes without them. */
 export function compilesWith(header, ...flags) {
+  return links('c++', 'c++', `#include <${header}>\nint main(int, char **) { return 0; }\n`, flags);
+}
+
+/** Debian packs clang's runtime for it separately. */
+export function hasCoverage(compiler) {
+  return links(compiler, 'c', 'int main(void) { return 0; }\n', ['--coverage']);
+}
+
+function links(compiler, language, input, flags) {
   const scratch = fs.mkdtempSync(`${os.tmpdir()}/rave-`);
-  const input = `#include <${header}>\nint main(int, char **) { return 0; }\n`;
-  const { failed } = execaSync('c++', ['-x', 'c++', '-', '-o', `${scratch}/a.out`, ...flags], { input, reject: false });
+  const { failed } = execaSync(compiler, ['-x', language, '-', ...flags], { cwd: scratch, input, reject: false });
   fs.rmSync(scratch, { recursive: true });
   return !failed;
 }
