@@ -58,7 +58,7 @@ export class Refresher {
   problems: readonly Problem[] | undefined;
   /** The last graph without errors. */
   snapshot: Snapshot | undefined;
-  /** The passwords of the last graph, and of the last good one. */
+  /** The passwords of all graphs so far, the longest first. A graph with errors, or of a half-saved file, may lack one. */
   secrets: readonly string[] = [];
   /** How much of the snapshot is on disk. Settled adds the editors' files, and a stamp that is known to hide nothing. */
   stage: 'in memory' | 'published' | 'settled' = 'in memory';
@@ -142,7 +142,7 @@ export class Refresher {
     this.isWaiting = this.dependencies.wanted().length > 0;
     const { rewritten, failure } = this.adopt(generated, repairs);
     const milliseconds = performance.now() - started;
-    this.secrets = unique([...generated.graph.secrets, ...(this.snapshot?.graph.secrets ?? [])]);
+    this.secrets = unique([...generated.graph.secrets, ...this.secrets]).sort((a, b) => b.length - a.length);
     this.problems = toProblems(generated.diagnostics.concat(failure ?? []), this.secrets);
     this.held = { ...this.held, ...Object.fromEntries(world.variablesRead()) };
     world.passes.sweep();

@@ -88,12 +88,16 @@ test('a password shows nowhere, and the manifest that holds it is private', asyn
     await client.call('build', { targets: ['t/notarize'] }),
     client.heard('build/output'),
   ];
-  project.edit('default.rave', `"${password}"`, `"${password}" $unknown`);
+  t.is(project.stat('build.ninja').mode & 0o777, 0o600);
+  // A save first empties the file, and the daemon may read it just then.
+  const text = project.read('default.rave');
+  project.write({ 'default.rave': '' });
+  await client.call('sync');
+  project.write({ 'default.rave': text.replace(`"${password}"`, `"${password}" $unknown`) });
   shown.push(await project.fails('rave check'), await client.call('diagnostics'), project.log);
   t.true(apple.calls('notarytool')[0].includes(password));
   t.regex(shown[0], /401/);
   t.false(JSON.stringify(shown).includes(password));
-  t.is(project.stat('build.ninja').mode & 0o777, 0o600);
   const leftovers = fs.readdirSync(project.builddir, { recursive: true }).map((file) => project.built(file));
   t.deepEqual(
     leftovers.filter((file) => project.stat(file).isFile() && project.read(file).includes(password)),
